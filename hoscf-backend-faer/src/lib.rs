@@ -1,0 +1,1 @@
+//! The faer back end.

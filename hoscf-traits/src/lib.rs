@@ -1,0 +1,25 @@
+//! What the hoscf methods ask of a tensor and of a linear-algebra library.
+//!
+//! - [`DenseTensor`] lends an array's entries as a [`Tensor`], without a copy.
+//! - [`Contract`] multiplies a matrix by a vector, and may offer faster fused kernels.
+//! - [`SymEigen`] decomposes a small real symmetric matrix.
+//! - [`Backend`] names a type that does both, for all four [`Scalar`] types.
+//!
+//! Back ends are sequential and trust their arguments: threads and validation live above them.
+
+#![forbid(unsafe_code)]
+
+mod backend;
+mod contract;
+mod eigen;
+mod scalar;
+mod tensor;
+mod view;
+
+pub use backend::Backend;
+pub use contract::{Contract, Op};
+pub use eigen::{NumericalFailure, SymEigen};
+pub use num_complex::{Complex32, Complex64};
+pub use scalar::{Scalar, Wide};
+pub use tensor::{DenseTensor, Layout, MAX_ORDER, ShapeError, Tensor, entry_count};
+pub use view::{Matrix, Tile};
