@@ -6,10 +6,15 @@
 //! - [`Backend`] names a type that does both, for all four [`Scalar`] types.
 //!
 //! Back ends are sequential and trust their arguments: threads and validation live above them.
+//! With the feature `conformance`, the macro `conformance_tests!` tests a back end in one line.
 
 #![forbid(unsafe_code)]
 
 mod backend;
+// Public only so that the macro's expansion can reach it.
+#[cfg(feature = "conformance")]
+#[doc(hidden)]
+pub mod conformance;
 mod contract;
 mod eigen;
 mod scalar;
