@@ -53,6 +53,16 @@ impl Case {
         Self { matrix, ..Self::diagonal("hollow", (1..=n).map(value).collect()) }
     }
 
+    /// The outer product of a vector whose entries decay until they underflow, as a smooth
+    /// tensor's factors do.
+    fn decaying(n: usize) -> Self {
+        let u: Vec<f64> = (0..n).map(|i| (-3.0 * i as f64).exp()).collect();
+        let matrix = (0..n * n).map(|at| u[at / n] * u[at % n]).collect();
+        let mut spectrum = vec![0.0; n];
+        spectrum[0] = dot(&u, &u);
+        Self { matrix, ..Self::diagonal("decaying", spectrum) }
+    }
+
     fn scaled(&self, scale: f64) -> Self {
         let times = |values: &[f64]| values.iter().map(|value| value * scale).collect();
         let name = format!("{} times {scale:e}", self.name);
@@ -134,6 +144,7 @@ fn eigen_cases() -> impl Iterator<Item = Case> {
         let mut cases = invertible_cases(n, &mut random);
         cases.extend([
             Case::diagonal("zero", vec![0.0; n]),
+            Case::decaying(n),
             Case::dense("rank-one", (0..n).map(|k| f64::from(k == 0)).collect(), &mut random),
             Case::dense("graded", (0..n).map(|k| 0.1f64.powi(k as i32)).collect(), &mut random),
         ]);
