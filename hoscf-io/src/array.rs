@@ -1,0 +1,164 @@
+use std::fmt;
+use std::marker::PhantomData;
+
+use hoscf_traits::{Complex32, Complex64, DenseTensor, Layout, Scalar, ShapeError, Tensor};
+use memmap2::Mmap;
+
+use crate::values::Values;
+
+/// The type that a tensor is computed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dtype {
+    /// `f32`.
+    F32,
+    /// `f64`.
+    F64,
+    /// [`Complex32`].
+    C32,
+    /// [`Complex64`].
+    C64,
+}
+
+impl Dtype {
+    /// The type's [`Scalar::NAME`].
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::F32 => f32::NAME,
+            Self::F64 => f64::NAME,
+            Self::C32 => Complex32::NAME,
+            Self::C64 => Complex64::NAME,
+        }
+    }
+
+    /// Bytes in one entry.
+    pub fn size(self) -> usize {
+        self.part_size() * self.parts()
+    }
+
+    pub(crate) fn of(single: bool, complex: bool) -> Self {
+        match (single, complex) {
+            (true, false) => Self::F32,
+            (false, false) => Self::F64,
+            (true, true) => Self::C32,
+            (false, true) => Self::C64,
+        }
+    }
+
+    pub(crate) fn is_single(self) -> bool {
+        matches!(self, Self::F32 | Self::C32)
+    }
+
+    pub(crate) fn is_complex(self) -> bool {
+        matches!(self, Self::C32 | Self::C64)
+    }
+
+    pub(crate) fn parts(self) -> usize {
+        if self.is_complex() { 2 } else { 1 }
+    }
+
+    pub(crate) fn part_size(self) -> usize {
+        if self.is_single() { 4 } else { 8 }
+    }
+}
+
+pub(crate) enum Storage {
+    Loaded(Values),
+    /// The entries run from `start`, which is aligned for their type, to the end of the mapping.
+    Mapped {
+        file: Mmap,
+        start: usize,
+    },
+}
+
+/// A dense tensor that owns its entries, or the mapping that they lie in.
+///
+/// Loaded entries start on a 64-byte boundary.
+pub struct Array<T> {
+    storage: Storage,
+    shape: Vec<usize>,
+    layout: Layout,
+    scalar: PhantomData<T>,
+}
+
+impl<T: Scalar> Array<T> {
+    fn new(storage: Storage, shape: Vec<usize>, layout: Layout) -> Self {
+        Self { storage, shape, layout, scalar: PhantomData }
+    }
+
+    /// The length of each mode.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The storage order.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The entries in storage order.
+    pub fn entries(&self) -> &[T] {
+        bytemuck::cast_slice(match &self.storage {
+            Storage::Loaded(values) => values.bytes(),
+            Storage::Mapped { file, start } => &file[*start..],
+        })
+    }
+}
+
+impl<T: Scalar> DenseTensor for Array<T> {
+    type Scalar = T;
+
+    fn as_tensor(&self) -> Result<Tensor<'_, T>, ShapeError> {
+        Tensor::new(self.entries(), &self.shape, self.layout)
+    }
+}
+
+impl<T> fmt::Debug for Array<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Array");
+        fields.field("shape", &self.shape).field("layout", &self.layout).finish_non_exhaustive()
+    }
+}
+
+/// A tensor in one of the four scalar types. Each [`Array`] is a [`DenseTensor`].
+#[derive(Debug)]
+pub enum Data {
+    /// Real, single precision.
+    F32(Array<f32>),
+    /// Real, double precision.
+    F64(Array<f64>),
+    /// Complex, single precision.
+    C32(Array<Complex32>),
+    /// Complex, double precision.
+    C64(Array<Complex64>),
+}
+
+impl Data {
+    pub(crate) fn new(dtype: Dtype, storage: Storage, shape: Vec<usize>, layout: Layout) -> Self {
+        match dtype {
+            Dtype::F32 => Self::F32(Array::new(storage, shape, layout)),
+            Dtype::F64 => Self::F64(Array::new(storage, shape, layout)),
+            Dtype::C32 => Self::C32(Array::new(storage, shape, layout)),
+            Dtype::C64 => Self::C64(Array::new(storage, shape, layout)),
+        }
+    }
+
+    /// Which variant this is.
+    pub fn dtype(&self) -> Dtype {
+        match self {
+            Self::F32(_) => Dtype::F32,
+            Self::F64(_) => Dtype::F64,
+            Self::C32(_) => Dtype::C32,
+            Self::C64(_) => Dtype::C64,
+        }
+    }
+
+    /// The length of each mode.
+    pub fn shape(&self) -> &[usize] {
+        match self {
+            Self::F32(array) => array.shape(),
+            Self::F64(array) => array.shape(),
+            Self::C32(array) => array.shape(),
+            Self::C64(array) => array.shape(),
+        }
+    }
+}

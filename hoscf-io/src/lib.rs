@@ -1,0 +1,46 @@
+//! Tensor files in, results out.
+//!
+//! - [`read`] and [`ReadOptions`] load or map a tensor. The content decides the [`Format`].
+//! - [`NpyFile`] reads the header of a `.npy` file, and then any range of its entries.
+//! - [`ResultFile`] writes weights and factors as `.npz` or `.mat`; [`Factors`] reads them back.
+//! - [`available_memory`] tells how much more this process can hold.
+//!
+//! ```
+//! use hoscf_io::{Data, ReadOptions, ResultFile};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("result.npz");
+//! ResultFile::new(&path, &[])?.write(&[5.0], &[vec![0.6, 0.8], vec![1.0]])?;
+//!
+//! let loaded = ReadOptions::new().variable("factor_0").read(&path)?;
+//! let Data::F64(array) = loaded.data() else { unreachable!("it was written as f64") };
+//! assert_eq!((array.shape(), array.entries()), (&[2, 1][..], &[0.6, 0.8][..]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! NaN and infinity are read like any other value; the solvers refuse them in their first pass.
+
+mod array;
+mod container;
+mod destination;
+mod element;
+mod error;
+mod loaded;
+mod matlab;
+mod memory;
+mod numpy;
+mod options;
+mod result;
+mod sniff;
+mod source;
+mod sparse;
+mod values;
+
+pub use array::{Array, Data, Dtype};
+pub use destination::Destination;
+pub use error::Error;
+pub use loaded::{Format, Loaded};
+pub use memory::available_memory;
+pub use numpy::NpyFile;
+pub use options::{ReadOptions, read};
+pub use result::{Factors, ResultFile};

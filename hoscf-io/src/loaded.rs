@@ -1,0 +1,103 @@
+use std::fmt;
+
+use hoscf_traits::Layout;
+
+use crate::Data;
+use crate::array::Storage;
+use crate::values::Values;
+
+/// The kind of file that a tensor came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// One NumPy array.
+    Npy,
+    /// A zip archive of NumPy arrays.
+    Npz,
+    /// MATLAB 5 to 7.
+    Mat5,
+    /// MATLAB 7.3, which is HDF5.
+    Mat73,
+    /// A Tensor Toolbox `tensor` or `sptensor` as text.
+    ToolboxText,
+    /// Rows of indices and a value, as in FROSTT's `.tns` or a long `.csv`.
+    Coordinates,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Npy => "NumPy .npy",
+            Self::Npz => "NumPy .npz",
+            Self::Mat5 => "MATLAB 5-7",
+            Self::Mat73 => "MATLAB 7.3",
+            Self::ToolboxText => "Tensor Toolbox text",
+            Self::Coordinates => "coordinate rows",
+        })
+    }
+}
+
+/// A tensor, and how it was read.
+#[derive(Debug)]
+pub struct Loaded {
+    pub(crate) data: Data,
+    pub(crate) format: Format,
+    pub(crate) variable: Option<String>,
+    pub(crate) stored_type: String,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Loaded {
+    /// The tensor.
+    pub fn data(&self) -> &Data {
+        &self.data
+    }
+
+    /// The tensor, without its description.
+    pub fn into_data(self) -> Data {
+        self.data
+    }
+
+    /// The file's format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The array's name, if the format has names. It is the file's own text: escape it for display.
+    pub fn variable(&self) -> Option<&str> {
+        self.variable.as_deref()
+    }
+
+    /// The entries' type in the file, such as `"uint16"`, `"complex128"` or `"text"`.
+    pub fn stored_type(&self) -> &str {
+        &self.stored_type
+    }
+
+    /// What the reader decided that a user should know, such as where indices start.
+    /// Each note is one line, safe to print.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+/// An array as a parser hands it over, with as many values as its shape has entries.
+pub(crate) struct Dense {
+    pub values: Values,
+    pub shape: Vec<usize>,
+    pub layout: Layout,
+    pub stored_type: String,
+    pub notes: Vec<String>,
+}
+
+impl Dense {
+    pub fn fortran(values: Values, shape: &[usize], stored_type: impl Into<String>) -> Self {
+        let (shape, stored_type) = (shape.to_vec(), stored_type.into());
+        Self { values, shape, layout: Layout::Fortran, stored_type, notes: Vec::new() }
+    }
+
+    pub fn into_loaded(self, format: Format) -> Loaded {
+        let dtype = self.values.dtype();
+        let data = Data::new(dtype, Storage::Loaded(self.values), self.shape, self.layout);
+        Loaded { data, format, variable: None, stored_type: self.stored_type, notes: self.notes }
+    }
+}

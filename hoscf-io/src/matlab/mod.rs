@@ -1,0 +1,38 @@
+//! MATLAB's `.mat` files.
+
+mod mat5;
+mod stream;
+mod write;
+
+pub(crate) use mat5::Mat5;
+pub(crate) use write::write_mat;
+
+/// Bytes of text and version before the first variable.
+const HEADER: u64 = 128;
+
+/// The types of data element in MATLAB 5 to 7 that are named in the code.
+mod tag {
+    pub const INT8: u32 = 1;
+    pub const INT32: u32 = 5;
+    pub const UINT32: u32 = 6;
+    pub const SINGLE: u32 = 7;
+    pub const DOUBLE: u32 = 9;
+    pub const MATRIX: u32 = 14;
+    pub const COMPRESSED: u32 = 15;
+}
+
+/// The low byte of an array's flags is its class; the flags proper lie above.
+mod class {
+    pub const CELL: u32 = 1;
+    pub const STRUCT: u32 = 2;
+    pub const OBJECT: u32 = 3;
+    pub const CHAR: u32 = 4;
+    pub const SPARSE: u32 = 5;
+    pub const DOUBLE: u32 = 6;
+    pub const SINGLE: u32 = 7;
+    pub const UINT64: u32 = 15;
+    pub const FUNCTION: u32 = 16;
+    pub const OPAQUE: u32 = 17;
+    pub const LOGICAL_FLAG: u32 = 0x200;
+    pub const COMPLEX_FLAG: u32 = 0x800;
+}

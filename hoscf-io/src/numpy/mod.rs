@@ -1,0 +1,12 @@
+//! NumPy's `.npy` and `.npz` files.
+
+mod archive;
+mod file;
+mod header;
+mod write;
+
+pub(crate) use archive::Archive;
+pub use file::NpyFile;
+pub(crate) use write::write_archive;
+
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";

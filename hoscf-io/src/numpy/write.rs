@@ -1,0 +1,38 @@
+//! Writes `.npz` archives.
+
+use std::io::{self, Seek, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, ZipWriter};
+
+use super::MAGIC;
+use crate::result::Named;
+
+pub(crate) fn write_archive(out: impl Write + Seek, arrays: &[Named<'_>]) -> io::Result<()> {
+    let mut archive = ZipWriter::new(out);
+    for array in arrays {
+        // A fixed date makes equal results equal files.
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .last_modified_time(DateTime::default())
+            .large_file(array.bytes.len() >= 1 << 31);
+        archive.start_file(format!("{}.npy", array.name), options)?;
+        archive.write_all(&header(array))?;
+        archive.write_all(array.bytes)?;
+    }
+    archive.finish()?;
+    Ok(())
+}
+
+fn header(array: &Named<'_>) -> Vec<u8> {
+    let order = if cfg!(target_endian = "big") { '>' } else { '<' };
+    let kind = if array.dtype.is_complex() { 'c' } else { 'f' };
+    let size = array.dtype.size();
+    let shape: String = array.shape.iter().map(|length| format!("{length},")).collect();
+    let text =
+        format!("{{'descr': '{order}{kind}{size}', 'fortran_order': True, 'shape': ({shape})}}");
+    // With the ten bytes before it and a line end, the text fills a multiple of 64 bytes.
+    let width = (text.len() + 11).next_multiple_of(64) - 11;
+    let text = format!("{text:width$}\n");
+    [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()].concat()
+}

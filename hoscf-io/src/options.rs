@@ -1,0 +1,126 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::error::{Error, Result, printable};
+use crate::memory::Allowance;
+use crate::sniff::{Content, sniff, unknown_format};
+use crate::source::Source;
+use crate::{Loaded, NpyFile, container};
+
+/// Loads the tensor in a file, with the default [`ReadOptions`].
+///
+/// # Errors
+/// As [`ReadOptions::read`].
+pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
+    ReadOptions::new().read(path)
+}
+
+/// How to read a tensor.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(crate) variable: Option<String>,
+    pub(crate) complex: bool,
+    pub(crate) threads: usize,
+    memory_limit: Option<u64>,
+}
+
+impl ReadOptions {
+    /// The defaults: choose the array, keep it real if it is, and read on the calling thread.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the array to take from a file that holds several; `s.x` is a field of a MATLAB struct.
+    /// By default it is the only one of order 3 or more, or else the only one that is no scalar.
+    pub fn variable(self, name: impl Into<String>) -> Self {
+        Self { variable: Some(name.into()), ..self }
+    }
+
+    /// Reads a real tensor as a complex one of the same precision.
+    pub fn complex(self, complex: bool) -> Self {
+        Self { complex, ..self }
+    }
+
+    /// Splits the reading of a large `.npy` file over this many threads. Zero counts as one.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Refuses an array that needs more than this many bytes, even if they are available.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Loads the tensor in a file.
+    ///
+    /// # Errors
+    /// If the file is unreadable, damaged, ambiguous or of an unknown format, holds no tensor or
+    /// several, or holds one that does not fit in memory.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
+        self.load(Source::open(path.as_ref(), self.allowance())?)
+    }
+
+    /// Loads the tensor from the content of a file.
+    ///
+    /// # Errors
+    /// As [`ReadOptions::read`].
+    pub fn read_bytes(&self, content: impl Into<Vec<u8>>) -> Result<Loaded, Error> {
+        self.load(Source::Memory(Arc::new(content.into())))
+    }
+
+    /// Maps a `.npy` file instead of loading it, so that it may be larger than memory.
+    ///
+    /// The file must not change while the result lives. If another program rewrites it, the entries
+    /// change with it; if one shortens it, the system ends this process.
+    ///
+    /// # Errors
+    /// [`Error::NotInPlace`] unless the file is a `.npy` whose bytes are already entries of the
+    /// type computed in; otherwise as [`ReadOptions::read`].
+    pub fn map(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
+        self.open_npy(path)?.map()
+    }
+
+    /// Reads the header of a `.npy` file and none of its entries.
+    ///
+    /// # Errors
+    /// [`Error::NotInPlace`] if the file is not a `.npy`; otherwise as [`ReadOptions::read`],
+    /// except that the tensor need not fit in memory.
+    pub fn open_npy(&self, path: impl AsRef<Path>) -> Result<NpyFile, Error> {
+        let is_file = path.as_ref().metadata().map_err(Error::Read)?.is_file();
+        if is_file {
+            let source = Source::open(path.as_ref(), self.allowance())?;
+            if sniff(&mut source.at(0))? == Content::Npy {
+                self.expect_no_variable()?;
+                return NpyFile::new(source, self);
+            }
+        }
+        let cause = "--mmap and --mpi need a .npy file; save the tensor with numpy.save";
+        Err(Error::NotInPlace(cause.into()))
+    }
+
+    pub(crate) fn allowance(&self) -> Allowance {
+        let advice = "save it as .npy, then use --mmap or --mpi";
+        Allowance { limit: self.memory_limit, advice }
+    }
+
+    fn load(&self, source: Source) -> Result<Loaded> {
+        let content = sniff(&mut source.at(0))?;
+        if let Some(mut store) = container::open(&source, content)? {
+            return container::read_tensor(&mut *store, self);
+        }
+        self.expect_no_variable()?;
+        match content {
+            Content::Npy => NpyFile::new(source, self)?.load(),
+            _ => Err(unknown_format()),
+        }
+    }
+
+    fn expect_no_variable(&self) -> Result<()> {
+        let Some(name) = &self.variable else { return Ok(()) };
+        Err(Error::Variable {
+            cause: format!("there is no array named '{}', so leave out --var", printable(name)),
+            contents: vec!["one array without a name".into()],
+        })
+    }
+}

@@ -1,0 +1,67 @@
+use std::path::Path;
+
+use hoscf_traits::Scalar;
+
+use super::{FACTOR, Named, WEIGHTS};
+use crate::error::Error;
+use crate::{Destination, Dtype, matlab, numpy};
+
+/// Where weights and factors will be written: whole or not at all, and never over an input.
+#[derive(Clone, Debug)]
+pub struct ResultFile {
+    destination: Destination,
+    for_matlab: bool,
+}
+
+impl ResultFile {
+    /// Checks that a result can be written to `path`, whose ending chooses `.npz` or `.mat`.
+    ///
+    /// # Errors
+    /// As [`Destination::new`], and if the name has another ending.
+    pub fn new(path: impl AsRef<Path>, inputs: &[&Path]) -> Result<Self, Error> {
+        let destination = Destination::new(&path, inputs)?;
+        let ending = path.as_ref().extension().unwrap_or_default().to_ascii_lowercase();
+        if ending != "npz" && ending != "mat" {
+            return Err(Error::Unsupported("a result file's name must end in .npz or .mat".into()));
+        }
+        Ok(Self { destination, for_matlab: ending == "mat" })
+    }
+
+    /// Writes R weights and an I×R matrix for each mode, the matrices in the precision of `T`.
+    ///
+    /// `factors[n]` holds mode n's vectors one term after another, which is column-major order.
+    ///
+    /// # Errors
+    /// If there are no weights or no factors, or a factor's length is not a positive multiple of R;
+    /// otherwise as [`Destination::write`].
+    pub fn write<T: Scalar>(
+        &self,
+        weights: &[f64],
+        factors: &[impl AsRef<[T]>],
+    ) -> Result<(), Error> {
+        let rank = weights.len();
+        if rank == 0 || factors.is_empty() {
+            return Err(Error::Factors("a result needs at least one weight and one factor".into()));
+        }
+        let dtype = Dtype::of(T::EPSILON > f64::EPSILON, T::COMPLEX);
+        let bytes = bytemuck::cast_slice(weights);
+        let mut arrays =
+            vec![Named { name: WEIGHTS.into(), shape: vec![rank], dtype: Dtype::F64, bytes }];
+        for (mode, factor) in factors.iter().map(AsRef::as_ref).enumerate() {
+            let (name, count) = (format!("{FACTOR}{mode}"), factor.len());
+            if count == 0 || count % rank != 0 {
+                let cause = format!("{name} has {count} entries, which do not make {rank} columns");
+                return Err(Error::Factors(cause));
+            }
+            let bytes = bytemuck::cast_slice(factor);
+            arrays.push(Named { name, shape: vec![count / rank, rank], dtype, bytes });
+        }
+        self.destination.write_with(|file| {
+            if self.for_matlab {
+                matlab::write_mat(file, &arrays)
+            } else {
+                numpy::write_archive(file, &arrays)
+            }
+        })
+    }
+}
