@@ -34,6 +34,7 @@ mod result;
 mod sniff;
 mod source;
 mod sparse;
+mod text;
 mod values;
 
 pub use array::{Array, Data, Dtype};

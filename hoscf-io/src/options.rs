@@ -1,11 +1,14 @@
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use flate2::bufread::MultiGzDecoder;
+
 use crate::error::{Error, Result, printable};
 use crate::memory::Allowance;
-use crate::sniff::{Content, sniff, unknown_format};
+use crate::sniff::{Content, sniff};
 use crate::source::Source;
-use crate::{Loaded, NpyFile, container};
+use crate::{Loaded, NpyFile, container, text};
 
 /// Loads the tensor in a file, with the default [`ReadOptions`].
 ///
@@ -112,7 +115,16 @@ impl ReadOptions {
         self.expect_no_variable()?;
         match content {
             Content::Npy => NpyFile::new(source, self)?.load(),
-            _ => Err(unknown_format()),
+            Content::Gzip => self.load_gzip(&source),
+            _ => text::read(&|| Box::new(source.at(0)), self),
+        }
+    }
+
+    fn load_gzip(&self, source: &Source) -> Result<Loaded> {
+        let inflate = || Box::new(MultiGzDecoder::new(source.buffered(0))) as Box<dyn Read>;
+        match sniff(&mut inflate())? {
+            Content::Unmarked => text::read(&inflate, self),
+            _ => Err(Error::Unsupported("only text is read through gzip; unpack the file".into())),
         }
     }
 

@@ -79,6 +79,7 @@ pub(crate) fn open(source: &Source, content: Content) -> Result<Option<Box<dyn S
     Ok(Some(match content {
         Content::Zip => Box::new(numpy::Archive::open(source)?),
         Content::Mat5 { big_endian } => Box::new(matlab::Mat5::new(source, big_endian)),
+        Content::Mat73 => Box::new(matlab::Mat73::open(source)?),
         _ => return Ok(None),
     }))
 }

@@ -1,10 +1,14 @@
 //! MATLAB's `.mat` files.
 
+mod dataset;
+mod guard;
 mod mat5;
+mod mat73;
 mod stream;
 mod write;
 
 pub(crate) use mat5::Mat5;
+pub(crate) use mat73::Mat73;
 pub(crate) use write::write_mat;
 
 /// Bytes of text and version before the first variable.

@@ -103,7 +103,10 @@ impl<'a> Literal<'a> {
                 "fortran_order" if layout.is_none() => layout = Some(self.layout()?),
                 "shape" if shape.is_none() => shape = Some(self.shape()?),
                 _ => {
-                    return Err(bad(format!("the key '{}' is unknown or repeated", printable(key))));
+                    return Err(bad(format!(
+                        "the key '{}' is unknown or repeated",
+                        printable(key)
+                    )));
                 }
             }
             self.accept(",");

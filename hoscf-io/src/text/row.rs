@@ -1,0 +1,129 @@
+//! Splits a line into fields.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use crate::error::Error;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Separator {
+    #[default]
+    Space,
+    Comma,
+    /// Semicolons, which go with decimal commas.
+    Semicolon,
+    Bar,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Row {
+    pub number: u64,
+    pub separator: Separator,
+    /// Empty cells before the first field.
+    pub indent: usize,
+    text: String,
+    fields: Vec<Range<u32>>,
+}
+
+impl Row {
+    pub fn assign(&mut self, number: u64, line: &str) {
+        // A spreadsheet quotes a comment that holds a separator.
+        let is_comment = line.trim_start_matches(is_padding).starts_with('#');
+        let line = if is_comment { "" } else { without_comment(line) };
+        self.number = number;
+        self.separator = separator(line);
+        self.text.clear();
+        self.text.push_str(line);
+        self.fields.clear();
+        self.indent = 0;
+        match self.separator {
+            Separator::Space => {
+                self.split(char::is_whitespace);
+                self.fields.retain(|field| !field.is_empty());
+                self.indent = line.bytes().take_while(|&byte| byte == b'\t').count();
+            }
+            Separator::Comma => self.split(|c| c == ','),
+            Separator::Semicolon => self.split(|c| c == ';'),
+            Separator::Bar => self.split(|c| c == '|'),
+        }
+        // Spreadsheets pad short rows with empty cells.
+        while self.fields.pop_if(|field| field.start == field.end).is_some() {}
+    }
+
+    fn split(&mut self, is_separator: impl Fn(char) -> bool) {
+        let (mut start, mut quoted) = (0, false);
+        let mut cut = |cell: Range<usize>| {
+            let rest = self.text[cell.clone()].trim_start_matches(is_padding);
+            let start = cell.end - rest.len();
+            let end = start + rest.trim_end_matches(is_padding).len();
+            if start == end && self.fields.is_empty() {
+                self.indent += 1;
+            } else {
+                self.fields.push(start as u32..end as u32);
+            }
+        };
+        for (position, character) in self.text.char_indices() {
+            quoted ^= character == '"';
+            if !quoted && is_separator(character) {
+                cut(start..position);
+                start = position + character.len_utf8();
+            }
+        }
+        cut(start..self.text.len());
+    }
+
+    pub fn width(&self) -> usize {
+        self.fields.len()
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        self.fields.iter().map(|field| &self.text[field.start as usize..field.end as usize])
+    }
+
+    /// The whole line, without its comment.
+    pub fn text(&self) -> &str {
+        self.text.trim_matches(is_padding)
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::malformed(format!("line {}", self.number), cause)
+    }
+}
+
+/// Beside spaces and quotes: stray byte-order marks, zero-width spaces and DOS's end of file.
+fn is_padding(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '"' | '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// A comment follows a space. Excel's `#N/A` and its like are no comments, but bad values.
+fn without_comment(line: &str) -> &str {
+    let starts_comment = |&(at, _): &(usize, &str)| {
+        let is_cell_error = line[at + 1..].starts_with(|c: char| c.is_ascii_uppercase())
+            && !line[at..].contains(char::is_lowercase);
+        line[..at].ends_with(char::is_whitespace) && !is_cell_error
+    };
+    let mut marks = line.match_indices('#').take(8);
+    marks.find(starts_comment).map_or(line, |(at, _)| &line[..at])
+}
+
+fn separator(line: &str) -> Separator {
+    let line = line.trim().as_bytes();
+    let is_digit = |at: usize| line.get(at).is_some_and(u8::is_ascii_digit);
+    let (mut quoted, mut spaces, mut commas, mut all_decimal) = (false, false, false, true);
+    for (at, byte) in line.iter().enumerate() {
+        match byte {
+            b'"' => quoted = !quoted,
+            _ if quoted => {}
+            b';' => return Separator::Semicolon,
+            b'|' => return Separator::Bar,
+            b' ' | b'\t' => spaces = true,
+            b',' => {
+                commas = true;
+                all_decimal &= is_digit(at.wrapping_sub(1)) && is_digit(at + 1);
+            }
+            _ => {}
+        }
+    }
+    // In "1 2 3,5" the comma is a decimal one; in "1, 2, 3.5" it is not.
+    if commas && !(spaces && all_decimal) { Separator::Comma } else { Separator::Space }
+}
