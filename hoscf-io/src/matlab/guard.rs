@@ -1,5 +1,6 @@
 //! Keeps the HDF5 library from panicking into the caller, or from reading without end.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -29,7 +30,8 @@ impl Guard {
     }
 
     /// Links to other files are not followed, since no resolver is given.
-    pub fn open(&self) -> Result<Hdf5File> {
+    /// The bytes at `shown_as_one` read as 1; see [`old_layout`](super::old_layout).
+    pub fn open(&self, shown_as_one: BTreeSet<u64>) -> Result<Hdf5File> {
         let (source, bytes_left) = (self.source.clone(), Arc::clone(&self.bytes_left));
         let storage = RangeRequestStorage::new(source.length(), move |offset, length| {
             let spend = |left: u64| left.checked_sub(SHORTEST_READ.max(length as u64));
@@ -39,6 +41,9 @@ impl Guard {
             bytes.try_reserve_exact(length).map_err(io::Error::other)?;
             bytes.resize(length, 0);
             source.at(offset).read_exact(&mut bytes)?;
+            for position in shown_as_one.range(offset..offset + length as u64) {
+                bytes[(position - offset) as usize] = 1;
+            }
             Ok(bytes)
         });
         // Every chunk is read once, so a cache would only be a second copy.

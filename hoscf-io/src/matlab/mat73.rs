@@ -1,10 +1,13 @@
 //! Reads the arrays of a MATLAB 7.3 file, which is HDF5 with MATLAB's attributes.
 
+use std::collections::BTreeSet;
+
 use hdf5_reader::group::Group;
 use hdf5_reader::{Attribute, Dataset, Hdf5File};
 
 use super::dataset::{Reader, element, extent};
 use super::guard::{Guard, damaged, failed};
+use super::old_layout;
 use crate::container::{Catalogue, DEEPEST_NESTING, Kind, Node, Store};
 use crate::error::{Error, Result, printable};
 use crate::loaded::Dense;
@@ -33,18 +36,24 @@ struct Listed {
 
 enum Content {
     Dense(Box<Dataset>),
-    Sparse(Group),
+    Sparse(Vec<Dataset>),
 }
 
 impl Mat73 {
     pub fn open(source: &Source) -> Result<Self> {
         let guard = Guard::new(source);
-        let file = guard.open()?;
+        let file = guard.open(BTreeSet::new())?;
         let expected = file.superblock().eof_address;
         if expected > source.length() {
             return Err(Error::truncated("bytes", expected, source.length()));
         }
         Ok(Self { source: source.clone(), guard, file, arrays: Vec::new() })
+    }
+
+    fn walk(&mut self, catalogue: &mut Catalogue) -> Result<Vec<Node>> {
+        self.arrays.clear();
+        let mut lister = Lister { arrays: &mut self.arrays, catalogue, entered: Vec::new() };
+        self.guard.run(|| lister.members(&self.file.root_group().map_err(failed)?))
     }
 }
 
@@ -54,8 +63,20 @@ impl Store for Mat73 {
     }
 
     fn list(&mut self, catalogue: &mut Catalogue) -> Result<Vec<Node>> {
-        let mut lister = Lister { arrays: &mut self.arrays, catalogue, entered: Vec::new() };
-        self.guard.run(|| lister.members(&self.file.root_group().map_err(failed)?))
+        let nodes = self.walk(catalogue)?;
+        let base = self.file.superblock().base_address;
+        let headers = self.arrays.iter().flat_map(|array| match &array.content {
+            Content::Dense(dataset) => std::slice::from_ref(&**dataset),
+            Content::Sparse(parts) => parts,
+        });
+        let headers = headers.map(|dataset| base.saturating_add(dataset.address()));
+        let patches: BTreeSet<_> =
+            headers.filter_map(|header| old_layout::version_byte(&self.source, header)).collect();
+        if patches.is_empty() {
+            return Ok(nodes);
+        }
+        self.file = self.guard.open(patches)?;
+        self.walk(catalogue)
     }
 
     fn load(&mut self, key: usize, options: &ReadOptions) -> Result<Dense> {
@@ -67,7 +88,7 @@ impl Store for Mat73 {
                 let (values, element) = reader.values(dataset, options.complex)?;
                 Ok(Dense::fortran(values, &array.shape, element.name()))
             }
-            Content::Sparse(group) => sparse(&reader, group, &array.shape, options.complex),
+            Content::Sparse(parts) => sparse(&reader, parts, &array.shape, options.complex),
         })?;
         if array.is_logical {
             dense.stored_type = "bool".into();
@@ -76,8 +97,12 @@ impl Store for Mat73 {
     }
 }
 
-fn sparse(reader: &Reader<'_>, group: &Group, shape: &[usize], complex: bool) -> Result<Dense> {
-    let datasets = group.datasets().map_err(failed)?;
+fn sparse(
+    reader: &Reader<'_>,
+    datasets: &[Dataset],
+    shape: &[usize],
+    complex: bool,
+) -> Result<Dense> {
     // A matrix of zeros has column pointers only.
     let part = |name: &str, complex| match datasets.iter().find(|dataset| dataset.name() == name) {
         Some(dataset) => {
@@ -147,7 +172,9 @@ impl Lister<'_> {
         if let Some(rows) = number(&attributes, "MATLAB_sparse") {
             let pointers = extent(&group.dataset("jc").map_err(failed)?);
             let columns = pointers.into_iter().fold(1, usize::saturating_mul).saturating_sub(1);
-            return Ok(self.numbers(vec![rows, columns], class, Content::Sparse(group)));
+            let parts = group.datasets().map_err(failed)?;
+            self.catalogue.charge(size_of_val(&parts[..]))?;
+            return Ok(self.numbers(vec![rows, columns], class, Content::Sparse(parts)));
         }
         let kind = match class.as_deref() {
             _ if self.entered.len() > DEEPEST_NESTING => Kind::too_deep(),

@@ -4,6 +4,7 @@ mod dataset;
 mod guard;
 mod mat5;
 mod mat73;
+mod old_layout;
 mod stream;
 mod write;
 

@@ -170,7 +170,10 @@ fn check_columns(names: Option<&Row>, first: &Row) -> Result<()> {
         Some((column, _)) if names.width() == width && column + 1 < width => {
             Err(names.error("the value must be the last column, after the indices"))
         }
-        Some((column, _)) if column == width && names.separator != Separator::Space => {
+        Some((column, _))
+            if column == width
+                && (names.separator != Separator::Space || names.text().contains('\t')) =>
+        {
             Err(first.error("the value is missing"))
         }
         _ => Ok(()),

@@ -13,8 +13,11 @@ pub(super) fn complaint(field: &str) -> String {
     if field.is_empty() {
         return "a cell is empty".into();
     }
-    let is_grouped = field.contains(|c: char| c.is_ascii_digit())
-        && field.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'-".contains(c));
+    let is_grouped = field.ends_with(|c: char| c.is_ascii_digit())
+        && field
+            .trim_start_matches('-')
+            .chars()
+            .all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'".contains(c));
     let advice = if is_grouped { "; write it without thousands separators" } else { "" };
     format!("'{}' is not a real number{advice}", printable(field))
 }
@@ -69,7 +72,10 @@ impl Numbers {
     pub fn whole(&mut self, row: &Row, field: &str) -> Result<Option<usize>> {
         match field.parse() {
             Ok(whole) => Ok(Some(whole)),
-            Err(_) => Ok(whole_number(self.number(row, field)?.0)),
+            Err(_) if looks_grouped(field, '.') || looks_grouped(field, ',') => {
+                Ok(whole_number(self.number(row, field)?.0))
+            }
+            Err(_) => parse(field).map(whole_number).ok_or_else(|| row.error(complaint(field))),
         }
     }
 

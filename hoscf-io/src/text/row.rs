@@ -27,9 +27,7 @@ pub(super) struct Row {
 
 impl Row {
     pub fn assign(&mut self, number: u64, line: &str) {
-        // A spreadsheet quotes a comment that holds a separator.
-        let is_comment = line.trim_start_matches(is_padding).starts_with('#');
-        let line = if is_comment { "" } else { without_comment(line) };
+        let line = without_comment(line);
         self.number = number;
         self.separator = separator(line);
         self.text.clear();
@@ -95,15 +93,25 @@ fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '"' | '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// A comment follows a space. Excel's `#N/A` and its like are no comments, but bad values.
 fn without_comment(line: &str) -> &str {
-    let starts_comment = |&(at, _): &(usize, &str)| {
-        let is_cell_error = line[at + 1..].starts_with(|c: char| c.is_ascii_uppercase())
-            && !line[at..].contains(char::is_lowercase);
-        line[..at].ends_with(char::is_whitespace) && !is_cell_error
-    };
-    let mut marks = line.match_indices('#').take(8);
-    marks.find(starts_comment).map_or(line, |(at, _)| &line[..at])
+    // A spreadsheet quotes a comment that holds a separator.
+    if is_comment(line.trim_start_matches(is_padding)) {
+        return "";
+    }
+    match line.find('#').map(|at| line.split_at(at)) {
+        Some((before, rest)) if before.ends_with(char::is_whitespace) && is_comment(rest) => before,
+        _ => line,
+    }
+}
+
+/// A spreadsheet's `#N/A` or `#DIV/0!` is a bad value, and must not hide its row.
+fn is_comment(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let word = rest.split(|c| is_padding(c) || ",;|".contains(c)).next().unwrap_or_default();
+    let is_shouted = word.ends_with(['!', '?'])
+        && word.contains(char::is_uppercase)
+        && !word.contains(char::is_lowercase);
+    !is_shouted && !matches!(word, "N/A" | "N/B" | "N/D" | "NV")
 }
 
 fn separator(line: &str) -> Separator {
