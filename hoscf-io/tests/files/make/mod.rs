@@ -1,0 +1,67 @@
+//! Writers of test files. They share no code with the crate's readers.
+
+pub mod mat5;
+pub mod mat73;
+pub mod numpy;
+
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+
+/// 1, 2, … `count`.
+pub fn ramp(count: usize) -> Vec<f64> {
+    (1..=count).map(|value| value as f64).collect()
+}
+
+pub fn doubles(values: &[f64]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+fn padded(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    bytes
+}
+
+fn deflated(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// Valid files for each parser, under the name of its fuzz target.
+pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
+    let cube = numpy::array(&[2, 3, 2], &ramp(12));
+    let factors =
+        [("weights", numpy::array(&[1], &[2.0])), ("factor_0", numpy::array(&[2], &ramp(2)))];
+    let mat = mat5::Writer { big_endian: false };
+    let fields = [
+        ("data", mat.doubles("", &[2, 2], &ramp(4))),
+        ("size", mat.doubles("", &[1, 2], &[2.0; 2])),
+    ];
+    let tensor = mat.record("X", Some("tensor"), &fields);
+    let sparse = mat.sparse("S", 3, &[0, 2], &[0, 1, 2], &[5.0, 7.0]);
+    let hdf5 = |storage| {
+        let mut file = mat73::Writer::new();
+        let data = file.doubles(&[3, 4], &ramp(12), storage);
+        let run = file.group("struct", None, &[("x", data)]);
+        file.finish(&[("run", run)])
+    };
+    vec![
+        ("npz", numpy::archive(&[("a", cube.clone())], false)),
+        ("npz", numpy::archive(&[("a", cube.clone())], true)),
+        ("npy", cube),
+        ("npy", numpy::file(2, ">i2", "True", "(2, 2)", &[0, 1, 0, 2, 0, 3, 0, 4])),
+        ("mat5", mat.file(&[mat.compressed(&tensor)])),
+        ("mat5", mat.file(&[tensor])),
+        ("mat5", mat.file(&[sparse])),
+        ("mat73", hdf5(mat73::Storage::Contiguous)),
+        ("mat73", hdf5(mat73::Storage::Chunked)),
+        ("toolbox_text", b"tensor\n3\n2 1 2\n1.5\n-2\n3e0\n4\n".to_vec()),
+        ("toolbox_text", b"sptensor\n2\n3 3\n2\n1 1 0.5\n3 2 7\n".to_vec()),
+        ("coordinates", b"# counts\n1 1 1 2.5\n2 3 1 -1\n".to_vec()),
+        ("coordinates", b"\xef\xbb\xbfi;j;value\r\n0;1;2,5\r\n2;0;\"1,25\"\r\n".to_vec()),
+        ("result", numpy::archive(&factors, false)),
+        ("result", mat.file(&[mat.doubles("factor_0", &[2, 2], &ramp(4))])),
+    ]
+}
