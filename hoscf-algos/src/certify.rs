@@ -1,0 +1,96 @@
+//! Bounds and curvature: how far from the best an answer can be.
+
+use std::cmp::Reverse;
+
+use hoscf_traits::Wide;
+
+use crate::krylov::Effort;
+use crate::methods::ascent_direction;
+use crate::modes::Modes;
+use crate::problem::{Point, Problem, default_tolerance};
+use crate::unfolding::Unfolding;
+use crate::{Certificate, Error};
+
+/// Multiply-adds that groups of modes may cost, unless the single modes cost more.
+const GROUP_BUDGET: f64 = 4e9;
+
+/// Up to this order every group is a candidate; beyond it, only evenly spaced ones.
+const ALL_GROUPS_ORDER: usize = 12;
+
+const CURVATURE_EFFORT: Effort = Effort { reduction: 1e-6, cycles: 20 };
+
+pub fn certify<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Result<Certificate, Error> {
+    let (context, mut point) = (problem.context, Point::new(factors));
+    problem.measure(&mut point);
+    let (value, usual) = (point.value(), default_tolerance(context.epsilon));
+    let local_maximum = context.norm == 0.0
+        || point.residual <= 2.0 * context.tolerance.clamp(usual, 1e-3)
+            && !context.is_negligible(value)
+            && ascent_direction(&context, &point, false, CURVATURE_EFFORT).is_none();
+    drop(point);
+
+    // λ's error is the square of the residual, or else the rounding of a pass.
+    let meets = |bound: f64| bound <= value * (1.0 + 0.1 * usual);
+    let (mut bound, mut side) = (context.norm * (1.0 + 64.0 * f64::EPSILON), Vec::new());
+    for unfolding in affordable::<W>(context.modes, context.settings.memory_limit) {
+        if meets(bound) || context.watch.cancelled() {
+            break;
+        }
+        if let Some(lower) = unfolding.norm_bound(problem).filter(|&norm| norm < bound) {
+            (bound, side) = (lower, unfolding.short);
+        }
+    }
+    let upper_bound = context.scale.undo(bound.max(value));
+    if upper_bound.is_infinite() {
+        return Err(Error::Overflow);
+    }
+    let (value, unfolding) = (context.scale.undo(value), context.modes.user_numbers(&side));
+    Ok(Certificate { value, upper_bound, unfolding, local_maximum, optimal: meets(bound) })
+}
+
+/// Every single mode, cheapest first. Then groups, squarest first, since those bound most tightly.
+fn affordable<W: Wide>(modes: &Modes, memory_limit: u64) -> Vec<Unfolding> {
+    let long: Vec<usize> = (0..modes.order()).filter(|&mode| modes.dims()[mode] > 1).collect();
+    let unfold = |sides: Vec<Vec<usize>>| -> Vec<Unfolding> {
+        let unfoldings = sides.into_iter().map(|side| Unfolding::new(modes, &side));
+        unfoldings.filter(|unfolding| unfolding.fits::<W>(memory_limit)).collect()
+    };
+    let cost = |unfolding: &Unfolding| {
+        let (order, gathering) = (unfolding.real_order::<W>() as f64, 64.0);
+        modes.entries() as f64 * (order + gathering) + 8.0 * order.powi(3)
+    };
+    // The two unfoldings of a matrix are one.
+    let singles = if long.len() == 2 { &long[..1] } else { &long[..] };
+    let mut chosen = unfold(singles.iter().map(|&mode| vec![mode]).collect());
+    chosen.sort_by_key(|unfolding| unfolding.short_len);
+
+    let mut budget = GROUP_BUDGET.max(chosen.iter().map(cost).sum());
+    let mut groups = unfold(groups(&long));
+    groups.sort_by_key(|unfolding| Reverse(unfolding.short_len));
+    for group in groups {
+        if cost(&group) <= budget {
+            budget -= cost(&group);
+            chosen.push(group);
+        }
+    }
+    chosen
+}
+
+/// Sides that leave at least two modes on either hand.
+fn groups(modes: &[usize]) -> Vec<Vec<usize>> {
+    let order = modes.len();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    if order <= ALL_GROUPS_ORDER {
+        // Without the last mode, so that no split appears twice.
+        for mask in 0..1usize << order.saturating_sub(1) {
+            groups.push((0..order).filter(|bit| mask >> bit & 1 == 1).map(|bit| modes[bit]).collect());
+        }
+    } else {
+        for (first, gap) in (0..order).flat_map(|first| [(first, 1), (first, 2)]) {
+            let spaced: Vec<usize> = modes[first..].iter().copied().step_by(gap).collect();
+            groups.extend((2..=spaced.len().min(order / 2)).map(|len| spaced[..len].to_vec()));
+        }
+    }
+    groups.retain(|group| group.len() >= 2 && group.len() + 2 <= order);
+    groups
+}

@@ -1,0 +1,62 @@
+//! The loop that takes one start to its end, whatever the method.
+
+use hoscf_traits::Wide;
+
+use crate::methods::Method;
+use crate::problem::{Point, Problem};
+use crate::{Iterate, Stage, Status};
+
+/// A start on its way.
+pub struct Attempt<W> {
+    pub point: Point<W>,
+    pub history: Vec<Iterate>,
+    pub status: Status,
+    /// The starts that it stands for: itself, and those that came to the same place.
+    pub copies: usize,
+}
+
+impl<W: Wide> Attempt<W> {
+    pub fn new(factors: Vec<W>) -> Self {
+        let point = Point::new(factors);
+        Self { point, history: Vec::new(), status: Status::IterationLimit, copies: 1 }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.point.value()
+    }
+
+    /// Iterates until something stops it, and leaves the point with its exact λ and residual.
+    pub fn finish(&mut self, problem: &mut Problem<W>, method: &mut dyn Method<W>) {
+        let (context, point) = (problem.context, &mut self.point);
+        let stationary = |point: &Point<W>| point.measured && point.residual <= context.tolerance;
+        method.begin(problem, point);
+        self.status = loop {
+            // A tolerance of zero asks for every iteration.
+            if context.tolerance > 0.0 && stationary(point) && method.accepts(problem, point) {
+                break Status::Converged;
+            }
+            if context.watch.cancelled() {
+                break Status::Cancelled;
+            }
+            if self.history.len() >= context.settings.max_iterations {
+                break Status::IterationLimit;
+            }
+            if method.step(problem, point).is_err() {
+                break Status::Stalled;
+            }
+            self.history.push(point.state());
+            context.report(Stage::Iterating, self.history.len(), point.state());
+        };
+
+        if !point.measured {
+            method.measure(problem, point);
+            self.history.last_mut().into_iter().for_each(|last| *last = point.state());
+        }
+        let ran_out = matches!(self.status, Status::IterationLimit | Status::Stalled);
+        if ran_out && stationary(point) && method.accepts(problem, point) {
+            self.status = Status::Converged;
+        }
+        // Finished attempts are kept for comparison, and J can be large.
+        point.blocks = Vec::new();
+    }
+}

@@ -1,0 +1,103 @@
+//! One rank-one term after another. A plain solve is the first of them.
+
+use hoscf_traits::Wide;
+
+use crate::driver::Attempt;
+use crate::modes::Modes;
+use crate::problem::{Context, Point, Problem, default_tolerance};
+use crate::search::{Tally, basis_factors};
+use crate::source::Deflated;
+use crate::vector::phase;
+use crate::{Error, Greedy, Iterate, RankOne, Status};
+
+/// Fits up to `rank` terms, each found by `find`.
+pub fn fit<W: Wide>(
+    problem: &mut Problem<W>,
+    rank: usize,
+    find: fn(&mut Problem<W>) -> Result<Tally<W>, Error>,
+) -> Result<Greedy<W>, Error> {
+    let mut context = problem.context;
+    let Context { modes, backend, watch, norm: whole_norm, epsilon, .. } = context;
+    let relative = |size: f64| if whole_norm > 0.0 { (size / whole_norm).min(1.0) } else { 0.0 };
+    let (mut terms, mut subtracted) = (Vec::new(), Vec::new());
+    // What an exact fit would leave, given how precisely its terms were found.
+    let mut leftovers = 8.0 * epsilon * whole_norm;
+    let mut passes = 0;
+    loop {
+        let mut rest = Deflated { whole: &mut *problem.source, terms: &subtracted, modes, backend };
+        let tally = match whole_norm {
+            0.0 => zero_tensor(modes),
+            _ => find(&mut Problem { source: &mut rest, context })?,
+        };
+        let (hits, Attempt { point, history, status, .. }) = (tally.hits(&context), tally.best);
+        let value = context.scale.undo(point.value());
+        if value.is_infinite() {
+            return Err(Error::Overflow);
+        }
+
+        let first = subtracted.len();
+        subtracted.extend(&point.factors);
+        subtracted[first..][modes.part(0)].iter_mut().for_each(|entry| *entry *= point.overlap);
+        let mut squares = context.norm.powi(2) - point.value().powi(2);
+        // Near an exact fit that difference is mostly rounding.
+        if squares < 10.0 * epsilon.sqrt() * whole_norm.powi(2) {
+            watch.count_pass();
+            squares = problem.source.distance_squared(&subtracted);
+        }
+        context.norm = squares.sqrt();
+        context.removed = context.removed.max(point.value());
+        context.term += 1;
+        leftovers += 4.0 * modes.order() as f64 * point.residual * point.size;
+
+        let unscaled = |state: Iterate| Iterate { value: context.scale.undo(state.value), ..state };
+        terms.push(RankOne {
+            value,
+            factors: in_normal_form(modes, &point),
+            residual: point.residual,
+            status: if watch.cancelled() { Status::Cancelled } else { status },
+            ratio: relative(point.value()),
+            relative_error: relative(context.norm),
+            iterations: history.len(),
+            history: history.into_iter().map(unscaled).collect(),
+            starts: tally.starts,
+            hits,
+            passes: watch.passes() - std::mem::replace(&mut passes, watch.passes()),
+        });
+        let exact = context.norm <= leftovers.min(10.0 * default_tolerance(epsilon) * whole_norm);
+        if exact || terms.len() == rank || watch.cancelled() {
+            return Ok(Greedy { terms, relative_error: relative(context.norm), passes });
+        }
+    }
+}
+
+fn zero_tensor<W: Wide>(modes: &Modes) -> Tally<W> {
+    let mut attempt = Attempt::new(basis_factors(modes, 0));
+    (attempt.point.residual, attempt.status) = (0.0, Status::Converged);
+    Tally::new(attempt)
+}
+
+/// The factors in the user's order, with every phase moved into the last.
+fn in_normal_form<W: Wide>(modes: &Modes, point: &Point<W>) -> Vec<Vec<W>> {
+    let mut factors: Vec<Vec<W>> =
+        modes.in_user_order().into_iter().map(|mode| point.factors[modes.part(mode)].to_vec()).collect();
+    let mut carried = phase(point.overlap);
+    if let Some((last, others)) = factors.split_last_mut() {
+        others.iter_mut().for_each(|factor| carried *= make_peak_positive(factor));
+        last.iter_mut().for_each(|entry| *entry *= carried);
+    }
+    factors.split_off(factors.len() - modes.visible().len())
+}
+
+/// Divides `factor` by the phase of its largest entry, and returns that phase.
+pub fn make_peak_positive<W: Wide>(factor: &mut [W]) -> W {
+    let larger = |peak: usize, i: usize| {
+        if factor[i].modulus_squared() > factor[peak].modulus_squared() { i } else { peak }
+    };
+    let peak = (0..factor.len()).fold(0, larger);
+    let (turn, size) = (phase(factor[peak]), factor[peak].modulus());
+    factor.iter_mut().for_each(|entry| *entry *= turn.conjugate());
+    // Turning complex entries rounds them, which must not let an equal one overtake the peak.
+    let margin = if W::COMPLEX && size < 0.75 { 1.0 + 4.0 * f64::EPSILON } else { 1.0 };
+    factor[peak] = W::from_parts(size * margin, 0.0);
+    turn
+}

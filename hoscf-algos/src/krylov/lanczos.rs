@@ -1,0 +1,94 @@
+//! Lanczos with full reorthogonalisation, restarted from the wanted Ritz vector.
+
+use hoscf_traits::{Backend, Contract, Matrix, NumericalFailure, Op};
+
+use super::{Effort, Operator, Target};
+use crate::vector::{norm, scale, set_direction};
+
+const MAX_BASIS: usize = 48;
+
+/// The projected problem is solved once in this many steps, as it can cost more than a step.
+const CHECK_EVERY: usize = 6;
+
+/// A residual this far below the operator's size is rounding.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+pub fn eigenpair(
+    backend: &dyn Backend,
+    operator: &mut Operator<'_>,
+    vector: &mut [f64],
+    target: Target,
+    effort: Effort,
+) -> Result<f64, NumericalFailure> {
+    let (n, kernels): (_, &dyn Contract<f64>) = (vector.len(), backend);
+    let (mut basis, mut next) = (Vec::new(), vec![0.0; n]);
+    let (mut goal, mut size, mut value) = (None, 0.0_f64, 0.0);
+    for _ in 0..effort.cycles {
+        basis.resize(n, 0.0);
+        if !set_direction(&mut basis, vector) {
+            return Err(NumericalFailure);
+        }
+        let (mut diagonal, mut subdiagonal) = (Vec::new(), Vec::new());
+        for steps in 1..=MAX_BASIS {
+            operator(&basis[(steps - 1) * n..], &mut next);
+            let known = Matrix::new(&basis, steps, n, n);
+            // Twice, because the first removal cancels most of the vector.
+            let alpha = remove(kernels, known, &mut next) + remove(kernels, known, &mut next);
+            let beta = norm(&next);
+            if !beta.is_finite() {
+                return Err(NumericalFailure);
+            }
+            diagonal.push(alpha);
+            size = size.max(alpha.abs()).max(beta);
+            let goal = goal.get_or_insert(effort.reduction * beta).max(ROUNDING * size);
+
+            if beta <= goal || steps % CHECK_EVERY == 0 || steps == MAX_BASIS {
+                let (vectors, values) = tridiagonal_eigen(backend, &diagonal, &subdiagonal)?;
+                let residual = |k: usize| beta * vectors[k * steps + steps - 1].abs();
+                let chosen = target.choose(&values);
+                let rival = steps - 1 - chosen;
+                value = values[chosen];
+                // The other end of the spectrum must be out of the running too.
+                let contested = target == Target::LargestMagnitude
+                    && values[rival].abs() + residual(rival) > value.abs() + goal;
+                let converged = residual(chosen) <= goal && !contested;
+                if converged || beta <= goal || steps == MAX_BASIS {
+                    vector.fill(0.0);
+                    kernels.matvec(Op::Transposed, known, &vectors[chosen * steps..][..steps], vector);
+                    if converged || beta <= goal {
+                        return Ok(value);
+                    }
+                    break;
+                }
+            }
+            subdiagonal.push(beta);
+            scale(&mut next, beta.recip());
+            basis.extend_from_slice(&next);
+        }
+    }
+    Ok(value)
+}
+
+/// Takes the rows of `basis` out of `x`, and returns how much of the last one there was.
+fn remove(kernels: &dyn Contract<f64>, basis: Matrix<'_, f64>, x: &mut [f64]) -> f64 {
+    let overlaps = &mut [0.0; MAX_BASIS][..basis.rows()];
+    kernels.matvec(Op::Plain, basis, x, overlaps);
+    scale(overlaps, -1.0);
+    kernels.matvec(Op::Transposed, basis, overlaps, x);
+    -overlaps[basis.rows() - 1]
+}
+
+fn tridiagonal_eigen(
+    backend: &dyn Backend,
+    diagonal: &[f64],
+    subdiagonal: &[f64],
+) -> Result<(Vec<f64>, Vec<f64>), NumericalFailure> {
+    let n = diagonal.len();
+    let (mut matrix, mut values) = (vec![0.0; n * n], vec![0.0; n]);
+    diagonal.iter().enumerate().for_each(|(i, &alpha)| matrix[i * n + i] = alpha);
+    for (i, &beta) in subdiagonal.iter().enumerate() {
+        (matrix[i * n + i + 1], matrix[(i + 1) * n + i]) = (beta, beta);
+    }
+    backend.eigen(&mut matrix, &mut values)?;
+    Ok((matrix, values))
+}

@@ -1,0 +1,46 @@
+//! The second-order test at a stationary point.
+
+use hoscf_traits::Wide;
+
+use crate::krylov::{Effort, Target, eigenpair};
+use crate::modes::Modes;
+use crate::problem::{Context, Point};
+use crate::search::Draw;
+use crate::vector::{add_scaled, norm, scale};
+
+/// Keeps of `x` the directions in which the factors may move.
+pub fn make_tangent<W: Wide>(modes: &Modes, factors: &[W], symmetric: bool, x: &mut [W]) {
+    if symmetric {
+        let (mean, rest) = x.split_at_mut(modes.dims()[0]);
+        rest.chunks(mean.len()).for_each(|part| add_scaled(mean, W::one(), part));
+        scale(mean, 1.0 / modes.order() as f64);
+        rest.chunks_mut(mean.len()).for_each(|part| part.copy_from_slice(mean));
+    }
+    modes.project(factors, x);
+}
+
+/// A unit tangent along which λ curves upward by more than the residual can explain, and that
+/// curvature. At a local maximum there is none.
+pub fn ascent_direction<W: Wide>(
+    context: &Context<'_>,
+    point: &Point<W>,
+    symmetric: bool,
+    effort: Effort,
+) -> Option<(Vec<W>, f64)> {
+    let tangent = |x: &mut [W]| make_tangent(context.modes, &point.factors, symmetric, x);
+    let (mut coupling, mut projected) = (point.coupling(context), Vec::new());
+    let operator = |x: &[W], y: &mut [W]| {
+        x.clone_into(&mut projected);
+        tangent(&mut projected);
+        coupling(&projected, y);
+        tangent(y);
+    };
+    let mut direction = Draw::aside(context, 0).gaussian(point.factors.len());
+    let largest = eigenpair(context.backend, operator, &mut direction, Target::Largest, effort).ok()?;
+
+    let curvature = largest - point.value();
+    let order = context.modes.order() as f64;
+    let doubt = order * (4.0 * point.residual * point.size + context.noise(point.size));
+    tangent(&mut direction);
+    (curvature > doubt && norm(&direction) > 0.5).then_some((direction, curvature))
+}

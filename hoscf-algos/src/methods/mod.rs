@@ -1,0 +1,77 @@
+//! One iteration of each method. The loop around them is in `driver`.
+
+mod asvd;
+mod curvature;
+mod grqi;
+mod hopm;
+mod hoscf;
+mod matrix;
+mod newton;
+
+use hoscf_traits::{NumericalFailure, Wide};
+
+pub use curvature::ascent_direction;
+pub use hopm::{Sweeper, fit_half};
+pub use hoscf::dominant_eigenvector;
+pub use newton::Newton;
+
+use crate::Algorithm;
+use crate::modes::Modes;
+use crate::problem::{Point, Problem};
+
+/// The method cannot go on. It has left the point valid.
+pub struct Breakdown;
+
+impl From<NumericalFailure> for Breakdown {
+    fn from(_: NumericalFailure) -> Self {
+        Self
+    }
+}
+
+pub trait Method<W: Wide> {
+    /// Moves to the next iterate, and sets at least its overlap and residual.
+    fn step(&mut self, problem: &mut Problem<W>, point: &mut Point<W>) -> Result<(), Breakdown>;
+
+    /// Finds out what the first step needs to know about the start.
+    fn begin(&mut self, problem: &mut Problem<W>, point: &mut Point<W>) {
+        self.measure(problem, point);
+    }
+
+    /// Finds the exact λ and residual of the point.
+    fn measure(&mut self, problem: &mut Problem<W>, point: &mut Point<W>) {
+        problem.measure(point);
+    }
+
+    /// Whether to stop at this stationary point.
+    fn accepts(&mut self, problem: &Problem<W>, point: &Point<W>) -> bool {
+        !problem.context.is_negligible(point.value())
+    }
+}
+
+/// The method that finishes a start. `Auto`'s starts and warm-up are in `search`.
+pub fn method<W: Wide>(algorithm: Algorithm, modes: &Modes) -> Box<dyn Method<W>> {
+    match algorithm {
+        Algorithm::Auto if modes.is_matrix() => Box::new(matrix::Singular::default()),
+        Algorithm::Auto | Algorithm::Newton => Box::new(Newton::new(modes, false)),
+        Algorithm::Hoscf => Box::new(hoscf::Hoscf),
+        Algorithm::Ihoscf => Box::new(hoscf::Ihoscf::default()),
+        Algorithm::Hopm => Box::new(hopm::Hopm::default()),
+        Algorithm::JacobiHopm => Box::new(hopm::JacobiHopm),
+        Algorithm::Asvd => Box::new(asvd::Asvd { jacobi: false }),
+        Algorithm::JacobiAsvd => Box::new(asvd::Asvd { jacobi: true }),
+        Algorithm::Grqi => Box::new(grqi::Grqi),
+    }
+}
+
+/// Moves to the normalised parts of `x`, and builds J there.
+fn move_to<W: Wide>(
+    problem: &mut Problem<W>,
+    point: &mut Point<W>,
+    x: &[W],
+) -> Result<(), Breakdown> {
+    if !problem.context.modes.split(x, &mut point.factors) {
+        return Err(Breakdown);
+    }
+    problem.measure(point);
+    Ok(())
+}

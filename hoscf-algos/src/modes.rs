@@ -1,0 +1,177 @@
+//! Where things lie in the flat buffers that the methods use.
+//!
+//! Modes are numbered in storage order, slowest first, so a Fortran tensor is a C tensor with its
+//! modes reversed. A *stack* is one vector for each mode, end to end.
+
+use std::ops::Range;
+
+use hoscf_traits::{Layout, Wide};
+
+use crate::vector::{add_scaled, inner, kronecker, set_direction};
+
+/// A side of the most nearly square matrix that the stored entries form without moving.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Half {
+    Rows,
+    Cols,
+}
+
+impl Half {
+    pub fn other(self) -> Self {
+        if self == Self::Rows { Self::Cols } else { Self::Rows }
+    }
+}
+
+#[derive(Debug)]
+pub struct Modes {
+    dims: Vec<usize>,
+    starts: Vec<usize>,
+    block_starts: Vec<usize>,
+    first_col_mode: usize,
+    reversed: bool,
+    /// 1 if a leading singleton mode was added to a vector, which otherwise has no J.
+    added: usize,
+}
+
+impl Modes {
+    pub fn new(shape: &[usize], layout: Layout) -> Self {
+        let added = usize::from(shape.len() == 1);
+        let reversed = layout == Layout::Fortran && added == 0;
+        let mut dims = [&[1][..added], shape].concat();
+        if reversed {
+            dims.reverse();
+        }
+        let starts = running_sums(dims.iter().copied());
+        let total = starts[dims.len()];
+        let block_rows = dims.iter().zip(&starts[1..]).map(|(n, end)| n.saturating_mul(total - end));
+        let block_starts = running_sums(block_rows);
+        let longer_side = |&at: &usize| product(&dims[..at]).max(product(&dims[at..]));
+        let first_col_mode = (1..dims.len()).min_by_key(longer_side).unwrap_or(1);
+        Self { dims, starts, block_starts, first_col_mode, reversed, added }
+    }
+
+    pub fn dims(&self) -> &[usize] {
+        &self.dims
+    }
+
+    pub fn order(&self) -> usize {
+        self.dims.len()
+    }
+
+    pub fn entries(&self) -> usize {
+        product(&self.dims)
+    }
+
+    /// Whether at most two modes are longer than 1.
+    pub fn is_matrix(&self) -> bool {
+        self.dims.iter().filter(|&&length| length > 1).count() <= 2
+    }
+
+    pub fn is_reversed(&self) -> bool {
+        self.reversed
+    }
+
+    /// Every mode, in the order in which the user numbers them.
+    pub fn in_user_order(&self) -> Vec<usize> {
+        let modes = 0..self.order();
+        if self.reversed { modes.rev().collect() } else { modes.collect() }
+    }
+
+    /// As [`Self::in_user_order`], without the mode added to a vector.
+    pub fn visible(&self) -> Vec<usize> {
+        self.in_user_order().split_off(self.added)
+    }
+
+    /// The numbers by which the user knows `modes`, in ascending order.
+    pub fn user_numbers(&self, modes: &[usize]) -> Vec<usize> {
+        let numbered = self.visible().into_iter().enumerate();
+        numbered.filter(|(_, mode)| modes.contains(mode)).map(|(number, _)| number).collect()
+    }
+
+    /// The length of a stack, and the order of J.
+    pub fn stack_len(&self) -> usize {
+        self.starts[self.order()]
+    }
+
+    /// Where a mode's vector lies in a stack.
+    pub fn part(&self, mode: usize) -> Range<usize> {
+        self.starts[mode]..self.starts[mode + 1]
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = Range<usize>> {
+        self.starts.windows(2).map(|ends| ends[0]..ends[1])
+    }
+
+    /// The length of J's upper blocks. All the blocks (m, n > m) of one m form a row-major matrix.
+    pub fn blocks_len(&self) -> usize {
+        self.block_starts[self.order()]
+    }
+
+    /// Where block (m, n > m) starts, and the distance between its rows.
+    pub fn block(&self, m: usize, n: usize) -> (usize, usize) {
+        let right = self.starts[m + 1];
+        (self.block_starts[m] + self.starts[n] - right, self.stack_len() - right)
+    }
+
+    pub fn half(&self, half: Half) -> Range<usize> {
+        match half {
+            Half::Rows => 0..self.first_col_mode,
+            Half::Cols => self.first_col_mode..self.order(),
+        }
+    }
+
+    pub fn half_len(&self, half: Half) -> usize {
+        self.fused_len(self.half(half))
+    }
+
+    pub fn fused_len(&self, modes: impl IntoIterator<Item = usize>) -> usize {
+        modes.into_iter().map(|mode| self.dims[mode]).product()
+    }
+
+    /// The Kronecker product of some modes' parts of `stack`.
+    pub fn fuse<W: Wide>(&self, stack: &[W], modes: impl IntoIterator<Item = usize>) -> Vec<W> {
+        let mut fused = Vec::new();
+        kronecker(modes.into_iter().map(|mode| &stack[self.part(mode)]), &mut fused);
+        fused
+    }
+
+    /// The index in each mode of the entry at `offset`.
+    pub fn unravel(&self, mut offset: usize) -> Vec<usize> {
+        let mut index = vec![0; self.order()];
+        for (index, length) in index.iter_mut().zip(&self.dims).rev() {
+            (*index, offset) = (offset % length, offset / length);
+        }
+        index
+    }
+
+    /// The index that the user would write for the entry at `offset`.
+    pub fn user_index(&self, offset: usize) -> Vec<usize> {
+        let index = self.unravel(offset);
+        self.visible().into_iter().map(|mode| index[mode]).collect()
+    }
+
+    /// Sets each factor to the direction of its part of `x`, keeping those whose part is zero.
+    /// Returns whether any was set.
+    pub fn split<W: Wide>(&self, x: &[W], factors: &mut [W]) -> bool {
+        self.parts().filter(|part| set_direction(&mut factors[part.clone()], &x[part.clone()])).count()
+            > 0
+    }
+
+    /// Makes each part of `x` orthogonal to its unit factor.
+    pub fn project<W: Wide>(&self, factors: &[W], x: &mut [W]) {
+        for part in self.parts() {
+            let (factor, x) = (&factors[part.clone()], &mut x[part]);
+            add_scaled(x, -inner(factor, x), factor);
+        }
+    }
+}
+
+fn product(dims: &[usize]) -> usize {
+    dims.iter().product()
+}
+
+fn running_sums(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut sums = vec![0usize];
+    lengths.for_each(|length| sums.push(sums[sums.len() - 1].saturating_add(length)));
+    sums
+}

@@ -1,0 +1,53 @@
+//! The parts of a HOSCF iteration one at a time, for benchmarks and tests.
+//!
+//! This module, behind the feature `probe`, is not part of the stable interface.
+
+use hoscf_traits::{Scalar, Tensor, Wide};
+
+use crate::methods::dominant_eigenvector;
+use crate::problem::{Point, Problem};
+use crate::search::start;
+use crate::{Error, Solver};
+
+/// A tensor with J built at some factors.
+pub struct Probe<'a, 'b, W> {
+    problem: &'a mut Problem<'b, W>,
+    point: Point<W>,
+}
+
+/// Hands `job` a probe at the solver's first random start.
+///
+/// # Errors
+/// As [`Solver::solve`].
+pub fn probe<T: Scalar, R>(
+    solver: &Solver,
+    tensor: &Tensor<'_, T>,
+    job: impl FnOnce(&mut Probe<'_, '_, T::Wide>) -> R,
+) -> Result<R, Error> {
+    solver.on_dense(tensor, 1, true, |problem| {
+        let mut point = Point::new(start(problem, 0)?);
+        problem.measure(&mut point);
+        Ok(job(&mut Probe { problem, point }))
+    })
+}
+
+impl<W: Wide> Probe<'_, '_, W> {
+    /// Builds J at the present factors, and returns the residual.
+    pub fn build_j(&mut self) -> f64 {
+        self.problem.measure(&mut self.point);
+        self.point.residual
+    }
+
+    /// Finds the dominant eigenvector of the J last built; empty if that fails.
+    pub fn eigensolve(&self) -> Vec<W> {
+        dominant_eigenvector(&self.problem.context, &self.point).unwrap_or_default()
+    }
+
+    /// Moves the factors to the parts of an eigenvector. With [`Probe::eigensolve`] before and
+    /// [`Probe::build_j`] after, this is one HOSCF iteration.
+    pub fn move_to(&mut self, eigenvector: &[W]) {
+        if eigenvector.len() == self.point.factors.len() {
+            self.problem.context.modes.split(eigenvector, &mut self.point.factors);
+        }
+    }
+}

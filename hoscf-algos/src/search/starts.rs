@@ -1,0 +1,123 @@
+//! Where iterations begin.
+
+use hoscf_traits::{Complex64, Scalar, Wide};
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64Mcg;
+
+use crate::methods::fit_half;
+use crate::modes::{Half, Modes};
+use crate::problem::{Context, Point, Problem};
+use crate::unfolding::leading_vector;
+use crate::vector::{conjugated, set_direction};
+use crate::{Algorithm, Error, Init};
+
+/// `auto` spends two of its starts on informed guesses once it has this many.
+const ROOM_FOR_GUESSES: usize = 4;
+
+/// Products with the square unfolding, for the guess from its top singular pair.
+const POWER_STEPS: usize = 4;
+
+/// Random numbers that depend on the seed, the term and the start, and so not on threads.
+pub struct Draw(Pcg64Mcg);
+
+impl Draw {
+    fn new(context: &Context<'_>, keys: [usize; 2]) -> Self {
+        let mix = |seed: u64, key: usize| Pcg64Mcg::seed_from_u64(seed).random::<u64>() ^ key as u64;
+        let seed = [context.term, keys[0], keys[1]].into_iter().fold(context.settings.seed, mix);
+        Self(Pcg64Mcg::seed_from_u64(seed))
+    }
+
+    /// A stream for use along the way, apart from those that draw starts.
+    pub fn aside(context: &Context<'_>, stream: usize) -> Self {
+        Self::new(context, [context.start, stream + 1])
+    }
+
+    pub fn gaussian<W: Wide>(&mut self, len: usize) -> Vec<W> {
+        self.vector(len, |rng| rng.sample(StandardNormal))
+    }
+
+    fn vector<W: Wide>(&mut self, len: usize, sample: fn(&mut Pcg64Mcg) -> f64) -> Vec<W> {
+        let mut entry = || {
+            let re = sample(&mut self.0);
+            W::from_parts(re, if W::COMPLEX { sample(&mut self.0) } else { 0.0 })
+        };
+        (0..len).map(|_| entry()).collect()
+    }
+}
+
+/// The unit factors of start number `index`.
+pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, Error> {
+    let context = problem.context;
+    let (settings, modes) = (context.settings, context.modes);
+    let mut draw = Draw::new(&context, [index, 0]);
+    let mut factors = basis_factors(modes, 0);
+    // In the user's order, so that both layouts of a tensor get the same starts.
+    for part in modes.in_user_order().into_iter().map(|mode| modes.part(mode)) {
+        let entries = match settings.init {
+            Init::Uniform => draw.vector(part.len(), |rng| rng.random()),
+            Init::Gaussian | Init::Hosvd => draw.gaussian(part.len()),
+        };
+        set_direction(&mut factors[part], &entries);
+    }
+
+    let guessing = settings.algorithm == Algorithm::Auto && context.starts >= ROOM_FOR_GUESSES;
+    match index {
+        0 if settings.init == Init::Hosvd => {
+            for mode in 0..modes.order() {
+                let vector = leading_vector(problem, mode)?;
+                set_direction(&mut factors[modes.part(mode)], &vector);
+            }
+        }
+        // Random starts seldom find a lone large entry, or a weak signal in much noise.
+        1 if guessing => factors = basis_factors(modes, context.peak_offset),
+        2 if guessing => factors = from_square_unfolding(problem, factors),
+        _ => {}
+    }
+    Ok(factors)
+}
+
+/// The factors that pick out the entry at `offset`.
+pub fn basis_factors<W: Wide>(modes: &Modes, offset: usize) -> Vec<W> {
+    let mut factors = vec![W::zero(); modes.stack_len()];
+    for (part, index) in modes.parts().zip(modes.unravel(offset)) {
+        factors[part.start + index] = W::one();
+    }
+    factors
+}
+
+/// Rank-one fits to rough singular vectors of the most nearly square unfolding.
+fn from_square_unfolding<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Vec<W> {
+    let context = problem.context;
+    let mut point = Point::new(factors);
+    let mut half = Half::Cols;
+    let mut vector = context.modes.fuse(&point.factors, context.modes.half(half));
+    for _ in 0..POWER_STEPS {
+        half = half.other();
+        problem.half_product(half, &conjugated(&vector), 1, &mut vector);
+        for _ in 0..2 {
+            fit_half(&context, context.modes.half(half), &vector, &mut point);
+        }
+    }
+    point.factors
+}
+
+/// The user's factors, checked and normalised.
+pub fn stack_of<W: Wide>(modes: &Modes, factors: &[Vec<Complex64>]) -> Result<Vec<W>, Error> {
+    let expected: Vec<usize> = modes.visible().iter().map(|&mode| modes.dims()[mode]).collect();
+    let found: Vec<usize> = factors.iter().map(Vec::len).collect();
+    if found != expected {
+        return Err(Error::StartShape { expected, found });
+    }
+    let mut stack = basis_factors(modes, 0);
+    for (number, (factor, mode)) in factors.iter().zip(modes.visible()).enumerate() {
+        if !W::COMPLEX && factor.iter().any(|entry| entry.im != 0.0) {
+            return Err(Error::ComplexStart);
+        }
+        let factor: Vec<W> = factor.iter().map(|entry| entry.cast()).collect();
+        if !set_direction(&mut stack[modes.part(mode)], &factor) {
+            return Err(Error::StartFactor { mode: number });
+        }
+    }
+    Ok(stack)
+}

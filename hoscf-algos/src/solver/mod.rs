@@ -1,0 +1,166 @@
+//! The builder through which everything is asked.
+
+mod admission;
+mod run;
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+use hoscf_traits::{Backend, Complex64, Scalar};
+
+use crate::progress::Observer;
+use crate::team::Team;
+use crate::{Algorithm, Init, Progress};
+
+#[derive(Clone)]
+pub struct Settings {
+    pub algorithm: Algorithm,
+    pub init: Init,
+    /// The factors to start each of the first terms from.
+    pub given: Vec<Vec<Vec<Complex64>>>,
+    pub starts: Option<usize>,
+    pub seed: u64,
+    pub tolerance: Option<f64>,
+    pub max_iterations: usize,
+    pub memory_limit: u64,
+    pub observer: Option<Arc<Observer>>,
+}
+
+/// A back end and settings, ready to solve any number of tensors.
+///
+/// Settings are checked when they are used. One seed and thread count always give the same bits,
+/// and other thread counts agree to rounding. Worker threads start when first needed and last as
+/// long as the solver and its clones, so keep it if you solve often.
+#[derive(Clone)]
+#[must_use]
+pub struct Solver {
+    backend: Arc<dyn Backend>,
+    settings: Settings,
+    threads: Option<usize>,
+    team: Arc<OnceLock<Team>>,
+}
+
+impl Solver {
+    /// A solver on `backend`, with the default settings.
+    pub fn new(backend: impl Backend + 'static) -> Self {
+        let settings = Settings {
+            algorithm: Algorithm::default(),
+            init: Init::default(),
+            given: Vec::new(),
+            starts: None,
+            seed: 0,
+            tolerance: None,
+            max_iterations: 500,
+            memory_limit: u64::MAX,
+            observer: None,
+        };
+        Self { backend: Arc::new(backend), settings, threads: None, team: Arc::default() }
+    }
+
+    /// The method. The default is [`Algorithm::Auto`].
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.settings.algorithm = algorithm;
+        self
+    }
+
+    /// How starts are drawn. The default is [`Init::Gaussian`].
+    pub fn init(mut self, init: Init) -> Self {
+        self.settings.init = init;
+        self
+    }
+
+    /// Makes these vectors, one for each mode and of any non-zero length, the only start.
+    pub fn start_from<T: Scalar>(self, factors: &[impl AsRef<[T]>]) -> Self {
+        self.start_terms_from([factors])
+    }
+
+    /// As [`start_from`](Self::start_from), for each of the first terms of
+    /// [`greedy`](Self::greedy). Later terms draw their starts as usual.
+    pub fn start_terms_from<T: Scalar, F: AsRef<[T]>>(
+        mut self,
+        terms: impl IntoIterator<Item = impl AsRef<[F]>>,
+    ) -> Self {
+        self.settings.given = terms.into_iter().map(|term| widened(term.as_ref())).collect();
+        self
+    }
+
+    /// How many starts to try; the best one that converges is kept. By default
+    /// [`Algorithm::Auto`] chooses, and the other methods try one.
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.settings.starts = Some(starts);
+        self
+    }
+
+    /// The seed of the random starts. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// The residual to stop at; zero runs every iteration. The default is 1e-8, or 1e-5 for a
+    /// tensor in single precision.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = Some(tolerance);
+        self
+    }
+
+    /// The most iterations from one start. The default is 500.
+    pub fn max_iterations(mut self, iterations: usize) -> Self {
+        self.settings.max_iterations = iterations;
+        self
+    }
+
+    /// The number of threads, the caller's included. The default is one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), team: Arc::default(), ..self }
+    }
+
+    /// Refuses, before allocating, a solve whose work space would exceed this many bytes. The
+    /// tensor itself does not count. By default there is no limit.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.settings.memory_limit = bytes;
+        self
+    }
+
+    /// Calls `observer` after every iteration, from any of the solver's threads. If it breaks, the
+    /// best answer so far is returned with [`Status::Cancelled`](crate::Status::Cancelled).
+    pub fn observer(
+        mut self,
+        observer: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.settings.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// The back end.
+    pub fn backend(&self) -> &dyn Backend {
+        &*self.backend
+    }
+
+    /// The most threads that a solve uses.
+    pub fn thread_count(&self) -> usize {
+        self.team().size()
+    }
+
+    fn team(&self) -> &Team {
+        // Asking the system reads several files, which takes longer than a small solve.
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let cores = || *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.team.get_or_init(|| Team::new(self.threads.unwrap_or_else(cores)))
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("backend", &self.backend.name())
+            .field("algorithm", &self.settings.algorithm)
+            .field("threads", &self.thread_count())
+            .finish_non_exhaustive()
+    }
+}
+
+fn widened<T: Scalar>(factors: &[impl AsRef<[T]>]) -> Vec<Vec<Complex64>> {
+    factors.iter().map(|factor| factor.as_ref().iter().map(|entry| entry.cast()).collect()).collect()
+}

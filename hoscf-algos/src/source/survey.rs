@@ -1,0 +1,165 @@
+//! The first pass: is every entry finite, how large is the tensor, and where is its peak?
+
+use bytemuck::{Pod, Zeroable};
+use hoscf_traits::Scalar;
+
+use super::Run;
+use crate::Error;
+use crate::modes::Modes;
+use crate::team::{Team, cut};
+
+/// Entries examined at a time. A chunk that needs a second look is still in cache.
+const CHUNK: usize = 4096;
+
+/// Squares in this range have neither overflowed nor lost anything that matters.
+const SAFE_SQUARES: std::ops::Range<f64> = 1e-200..1e200;
+
+/// Multiplication by a power of two, which is exact. It is kept in two halves because the whole
+/// may not be a finite number.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale([f64; 2]);
+
+impl Scale {
+    /// The scale that brings `peak` near 1.
+    fn of(peak: f64) -> Self {
+        let exponent = if peak > 0.0 { -(peak.log2().floor() as i32) } else { 0 };
+        Self([exponent / 2, exponent - exponent / 2].map(|half| 2f64.powi(half)))
+    }
+
+    pub fn halves(self) -> [f64; 2] {
+        self.0
+    }
+
+    #[inline]
+    pub fn apply<T: Scalar>(self, entry: T) -> T::Wide {
+        entry.cast::<T::Wide>() * self.0[0] * self.0[1]
+    }
+
+    /// A scaled value in the user's units.
+    pub fn undo(self, value: f64) -> f64 {
+        value / self.0[0] / self.0[1]
+    }
+}
+
+/// What is known of some entries. Plain data, so that ranks can exchange it.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Survey {
+    /// The largest real or imaginary part in magnitude, and the first entry that has it.
+    peak: f64,
+    peak_offset: u64,
+    /// The sum of squares, in units of `peak` squared.
+    squares: f64,
+    nans: u64,
+    infinities: u64,
+    first_bad_offset: u64,
+}
+
+impl Survey {
+    pub fn of<T: Scalar>(runs: &[Run<'_, T>], team: &Team) -> Self {
+        let total = runs.iter().map(|run| run.entries.len()).sum();
+        let threads = team.share(total);
+        let mut jobs: Vec<_> = (0..threads).map(|t| (cut(&(0..total), t, threads), Self::zeroed())).collect();
+        team.run(&mut jobs, |(share, survey)| {
+            let mut passed = 0;
+            for run in runs {
+                let clip = |at: usize| at.saturating_sub(passed).min(run.entries.len());
+                let mine = clip(share.start)..clip(share.end);
+                let offsets = (run.offset + mine.start..).step_by(CHUNK);
+                for (chunk, offset) in run.entries[mine].chunks(CHUNK).zip(offsets) {
+                    survey.take_in(chunk, offset);
+                }
+                passed += run.entries.len();
+            }
+        });
+        jobs.into_iter().fold(Self::zeroed(), |all, (_, part)| all.then(part))
+    }
+
+    /// The survey of these entries and some later ones.
+    pub fn then(self, later: Self) -> Self {
+        let (high, low) = if later.peak > self.peak { (later, self) } else { (self, later) };
+        let ratio = if low.peak > 0.0 { low.peak / high.peak } else { 0.0 };
+        let first_bad = if self.nans + self.infinities > 0 { self } else { later };
+        Self {
+            squares: high.squares + low.squares * ratio * ratio,
+            nans: self.nans + later.nans,
+            infinities: self.infinities + later.infinities,
+            first_bad_offset: first_bad.first_bad_offset,
+            ..high
+        }
+    }
+
+    pub fn require_finite(&self, modes: &Modes) -> Result<(), Error> {
+        if self.nans + self.infinities == 0 {
+            return Ok(());
+        }
+        Err(Error::NotFinite {
+            nans: self.nans as usize,
+            infinities: self.infinities as usize,
+            first: modes.user_index(self.first_bad_offset as usize),
+        })
+    }
+
+    pub fn scale(&self) -> Scale {
+        Scale::of(self.peak)
+    }
+
+    /// The Frobenius norm of the scaled tensor.
+    pub fn norm(&self) -> f64 {
+        self.scale().apply(self.peak) * self.squares.sqrt()
+    }
+
+    pub fn peak_offset(&self) -> usize {
+        self.peak_offset as usize
+    }
+
+    fn take_in<T: Scalar>(&mut self, chunk: &[T], offset: usize) {
+        let (squares, largest) = if T::EPSILON == f64::EPSILON {
+            squares(bytemuck::cast_slice::<T, f64>(chunk))
+        } else {
+            squares(bytemuck::cast_slice::<T, f32>(chunk))
+        };
+        let size = |entry: &T| entry.re().abs().max(entry.im().abs());
+        let mut part = Self::zeroed();
+        if SAFE_SQUARES.contains(&squares) {
+            (part.peak, part.squares) = (largest, squares / (largest * largest));
+        } else if squares != 0.0 || largest != 0.0 {
+            for (entry, at) in chunk.iter().zip(offset as u64..) {
+                let nan = entry.re().is_nan() || entry.im().is_nan();
+                let mut one = Self { first_bad_offset: at, ..Self::zeroed() };
+                match size(entry) {
+                    _ if nan => one.nans = 1,
+                    f64::INFINITY => one.infinities = 1,
+                    0.0 => {}
+                    peak => {
+                        one.peak = peak;
+                        one.squares = (entry.re() / peak).powi(2) + (entry.im() / peak).powi(2);
+                    }
+                }
+                part = part.then(one);
+            }
+        }
+        if part.peak > self.peak {
+            let position = chunk.iter().position(|entry| size(entry) == part.peak);
+            part.peak_offset = (offset + position.unwrap_or(0)) as u64;
+        }
+        *self = self.then(part);
+    }
+}
+
+/// The sum of squares and the largest magnitude, in a form that the compiler vectorises.
+fn squares<R: Scalar>(values: &[R]) -> (f64, f64) {
+    const LANES: usize = 8;
+    let (mut sums, mut largest) = ([0.0; LANES], [0.0; LANES]);
+    let mut take = |values: &[R]| {
+        for ((value, sum), largest) in values.iter().zip(&mut sums).zip(&mut largest) {
+            let size = value.re().abs();
+            *sum += size * size;
+            *largest = if *largest > size { *largest } else { size };
+        }
+    };
+    let (groups, rest) = values.as_chunks::<LANES>();
+    groups.iter().for_each(|group| take(group));
+    take(rest);
+    (sums.iter().sum(), largest.into_iter().fold(0.0, f64::max))
+}

@@ -1,0 +1,54 @@
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Tile};
+
+use crate::Faer;
+use crate::kernel::Kernel;
+
+/// A matrix as a tile with one row in each slab, so that its rows become the kernel's streams.
+fn as_tile<T>(a: Matrix<'_, T>) -> Tile<'_, T> {
+    Tile::new(a.entries(), [a.rows(), 1, a.cols()], [a.stride(), a.cols()])
+}
+
+// Not a generic impl: these are compiled here once, and not again in every dependent crate.
+macro_rules! contract {
+    ($($T:ty),*) => {$(
+        impl Contract<$T> for Faer {
+            fn matvec(&self, op: Op, a: Matrix<'_, $T>, x: &[$T], y: &mut [$T]) {
+                let (tile, weights) = (as_tile(a), [x, &[], x]);
+                match op {
+                    Op::Plain => {
+                        let sums = [y, &mut [], &mut []];
+                        Kernel::<_, true, false, false> { tile, weights, sums }.run(self.arch);
+                    }
+                    Op::Transposed => {
+                        let sums = [&mut [], &mut [], y];
+                        Kernel::<_, false, false, true> { tile, weights, sums }.run(self.arch);
+                    }
+                }
+            }
+
+            fn matmul(&self, op: Op, a: Matrix<'_, $T>, x: &[$T], width: usize, y: &mut [$T]) {
+                let (rows, cols, stride) = (a.rows(), a.cols(), a.stride());
+                let a = MatRef::from_row_major_slice_with_stride(a.entries(), rows, cols, stride);
+                let a = if op == Op::Plain { a } else { a.transpose() };
+                let x = MatRef::from_row_major_slice(x, a.ncols(), width);
+                let y = MatMut::from_row_major_slice_mut(y, a.nrows(), width);
+                matmul(y, Accum::Add, a, x, <$T>::from(1.0), Par::Seq);
+            }
+
+            fn contract_matrix(&self, a: Matrix<'_, $T>, weights: [&[$T]; 2], sums: [&mut [$T]; 2]) {
+                let ([p, q], [rows, cols]) = (weights, sums);
+                let (tile, weights, sums) = (as_tile(a), [p, &[], q], [rows, &mut [], cols]);
+                Kernel::<_, true, false, true> { tile, weights, sums }.run(self.arch);
+            }
+
+            fn contract_tile(&self, tile: Tile<'_, $T>, weights: [&[$T]; 3], sums: [&mut [$T]; 3]) {
+                let [pq, pr, qr] = sums;
+                Kernel::<_, true, true, true> { tile, weights, sums: [pq, pr, qr] }.run(self.arch);
+            }
+        }
+    )*};
+}
+
+contract!(f32, f64, Complex32, Complex64);
