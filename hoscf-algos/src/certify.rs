@@ -83,7 +83,9 @@ fn groups(modes: &[usize]) -> Vec<Vec<usize>> {
     if order <= ALL_GROUPS_ORDER {
         // Without the last mode, so that no split appears twice.
         for mask in 0..1usize << order.saturating_sub(1) {
-            groups.push((0..order).filter(|bit| mask >> bit & 1 == 1).map(|bit| modes[bit]).collect());
+            groups.push(
+                (0..order).filter(|bit| mask >> bit & 1 == 1).map(|bit| modes[bit]).collect(),
+            );
         }
     } else {
         for (first, gap) in (0..order).flat_map(|first| [(first, 1), (first, 2)]) {

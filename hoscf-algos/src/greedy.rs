@@ -78,8 +78,11 @@ fn zero_tensor<W: Wide>(modes: &Modes) -> Tally<W> {
 
 /// The factors in the user's order, with every phase moved into the last.
 fn in_normal_form<W: Wide>(modes: &Modes, point: &Point<W>) -> Vec<Vec<W>> {
-    let mut factors: Vec<Vec<W>> =
-        modes.in_user_order().into_iter().map(|mode| point.factors[modes.part(mode)].to_vec()).collect();
+    let mut factors: Vec<Vec<W>> = modes
+        .in_user_order()
+        .into_iter()
+        .map(|mode| point.factors[modes.part(mode)].to_vec())
+        .collect();
     let mut carried = phase(point.overlap);
     if let Some((last, others)) = factors.split_last_mut() {
         others.iter_mut().for_each(|factor| carried *= make_peak_positive(factor));

@@ -43,7 +43,8 @@ impl Modes {
         }
         let starts = running_sums(dims.iter().copied());
         let total = starts[dims.len()];
-        let block_rows = dims.iter().zip(&starts[1..]).map(|(n, end)| n.saturating_mul(total - end));
+        let block_rows =
+            dims.iter().zip(&starts[1..]).map(|(n, end)| n.saturating_mul(total - end));
         let block_starts = running_sums(block_rows);
         let longer_side = |&at: &usize| product(&dims[..at]).max(product(&dims[at..]));
         let first_col_mode = (1..dims.len()).min_by_key(longer_side).unwrap_or(1);
@@ -153,7 +154,9 @@ impl Modes {
     /// Sets each factor to the direction of its part of `x`, keeping those whose part is zero.
     /// Returns whether any was set.
     pub fn split<W: Wide>(&self, x: &[W], factors: &mut [W]) -> bool {
-        self.parts().filter(|part| set_direction(&mut factors[part.clone()], &x[part.clone()])).count()
+        self.parts()
+            .filter(|part| set_direction(&mut factors[part.clone()], &x[part.clone()]))
+            .count()
             > 0
     }
 

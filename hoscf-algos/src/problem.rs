@@ -75,7 +75,8 @@ impl<'a> Context<'a> {
             let Self { term, start, starts, .. } = *self;
             let (value, residual) = (self.scale.undo(state.value), state.residual);
             let passes = self.watch.passes();
-            let progress = Progress { stage, term, start, starts, iteration, value, residual, passes };
+            let progress =
+                Progress { stage, term, start, starts, iteration, value, residual, passes };
             if observer(&progress).is_break() {
                 self.watch.cancel();
             }

@@ -74,7 +74,13 @@ impl Unfolding {
                 panel.resize(rows.len() * n, W::zero());
                 source.unfold(&self.long, &self.short, rows.clone(), &mut panel);
                 let matrix = Matrix::new(&panel, rows.len(), n, n);
-                W::kernels(context.backend).matmul(Op::Transposed, matrix, &conjugated(&panel), n, gram);
+                W::kernels(context.backend).matmul(
+                    Op::Transposed,
+                    matrix,
+                    &conjugated(&panel),
+                    n,
+                    gram,
+                );
             }
         });
         let total = jobs.into_iter().map(|(_, _, gram)| gram).reduce(|mut total, gram| {
@@ -91,7 +97,9 @@ pub fn leading_vector<W: Wide>(problem: &Problem<W>, mode: usize) -> Result<Vec<
     let source = problem.source.fork().ok_or(Error::NotOnShards("the hosvd start"))?;
     let (unfolding, kernels) = (Unfolding::new(modes, &[mode]), W::kernels(context.backend));
     if !unfolding.fits::<W>(context.settings.memory_limit) {
-        return Err(Error::UnfoldingTooLarge { mode: modes.user_numbers(&[mode]).pop().unwrap_or(0) });
+        return Err(Error::UnfoldingTooLarge {
+            mode: modes.user_numbers(&[mode]).pop().unwrap_or(0),
+        });
     }
     let (n, mut leading) = (unfolding.short_len, vec![W::zero(); modes.dims()[mode]]);
     let Some(gram) = unfolding.gram(problem) else { return Ok(leading) };
@@ -111,7 +119,12 @@ pub fn leading_vector<W: Wide>(problem: &Problem<W>, mode: usize) -> Result<Vec<
     for rows in pieces(0..leading.len(), unfolding.panel_rows()) {
         panel.resize(rows.len() * n, W::zero());
         source.unfold(&unfolding.long, &unfolding.short, rows.clone(), &mut panel);
-        kernels.matvec(Op::Plain, Matrix::new(&panel, rows.len(), n, n), &weights, &mut leading[rows]);
+        kernels.matvec(
+            Op::Plain,
+            Matrix::new(&panel, rows.len(), n, n),
+            &weights,
+            &mut leading[rows],
+        );
     }
     Ok(leading)
 }

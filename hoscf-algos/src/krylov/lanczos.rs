@@ -54,7 +54,12 @@ pub fn eigenpair(
                 let converged = residual(chosen) <= goal && !contested;
                 if converged || beta <= goal || steps == MAX_BASIS {
                     vector.fill(0.0);
-                    kernels.matvec(Op::Transposed, known, &vectors[chosen * steps..][..steps], vector);
+                    kernels.matvec(
+                        Op::Transposed,
+                        known,
+                        &vectors[chosen * steps..][..steps],
+                        vector,
+                    );
                     if converged || beta <= goal {
                         return Ok(value);
                     }

@@ -36,7 +36,8 @@ pub fn ascent_direction<W: Wide>(
         tangent(y);
     };
     let mut direction = Draw::aside(context, 0).gaussian(point.factors.len());
-    let largest = eigenpair(context.backend, operator, &mut direction, Target::Largest, effort).ok()?;
+    let largest =
+        eigenpair(context.backend, operator, &mut direction, Target::Largest, effort).ok()?;
 
     let curvature = largest - point.value();
     let order = context.modes.order() as f64;

@@ -77,7 +77,8 @@ impl<W: Wide> Sweeper<W> {
             write_columns(&context, half.other(), points, &mut self.weights);
             problem.half_product(half, &self.weights, width, &mut self.product);
             for (column, (point, defect)) in points.iter_mut().zip(&mut defects).enumerate() {
-                let reduced: Vec<W> = self.product[column..].iter().step_by(width).copied().collect();
+                let reduced: Vec<W> =
+                    self.product[column..].iter().step_by(width).copied().collect();
                 *defect += fit_half(&context, modes.half(half), &reduced, point);
             }
         }

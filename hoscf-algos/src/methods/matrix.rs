@@ -54,7 +54,8 @@ impl<W: Wide> Method<W> for Singular {
         // Each half has at most one mode longer than 1, so its blocks are all known by their norms.
         let (mut squares, mut product) = (Vec::new(), Vec::new());
         for half in [Half::Rows, Half::Cols] {
-            let [mine, others] = [half, half.other()].map(|h| modes.fuse(&point.factors, modes.half(h)));
+            let [mine, others] =
+                [half, half.other()].map(|h| modes.fuse(&point.factors, modes.half(h)));
             problem.half_product(half, &conjugated(&others), 1, &mut product);
             let overlap = inner(&mine, &product);
             for mode in modes.half(half) {
@@ -63,7 +64,10 @@ impl<W: Wide> Method<W> for Singular {
                     gradient[0] *= overlap;
                 } else {
                     let rest = modes.fuse(&point.factors, modes.half(half).filter(|&m| m != mode));
-                    gradient.iter_mut().zip(&product).for_each(|(g, &p)| *g = p * rest[0].conjugate());
+                    gradient
+                        .iter_mut()
+                        .zip(&product)
+                        .for_each(|(g, &p)| *g = p * rest[0].conjugate());
                 }
                 squares.push((gradient.len() > 1, dot(gradient, gradient)));
             }

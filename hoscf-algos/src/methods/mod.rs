@@ -12,6 +12,7 @@ use hoscf_traits::{NumericalFailure, Wide};
 
 pub use curvature::ascent_direction;
 pub use hopm::{Sweeper, fit_half};
+#[cfg(feature = "probe")]
 pub use hoscf::dominant_eigenvector;
 pub use newton::Newton;
 

@@ -58,7 +58,8 @@ impl<W: Wide> Newton<W> {
     }
 
     fn propose(&mut self, context: &Context<'_>, point: &Point<W>) -> Proposal<W> {
-        let tangent = |x: &mut [W], symmetric| make_tangent(context.modes, &point.factors, symmetric, x);
+        let tangent =
+            |x: &mut [W], symmetric| make_tangent(context.modes, &point.factors, symmetric, x);
         let turn = phase(point.overlap).conjugate();
         let mut gradient: Vec<W> = point.gradient.iter().map(|&g| turn * g).collect();
         tangent(&mut gradient, self.symmetric);

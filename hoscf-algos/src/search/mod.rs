@@ -86,7 +86,13 @@ pub fn search<W: Wide>(problem: &mut Problem<W>) -> Result<Tally<W>, Error> {
         None => (1, 0),
     };
     let racing = auto && !small && planned > 1 && !modes.is_matrix();
-    let round = if racing { race::field_size(modes) } else if small { ROUND } else { 1 };
+    let round = if racing {
+        race::field_size(modes)
+    } else if small {
+        ROUND
+    } else {
+        1
+    };
 
     let (mut tally, mut tried): (Option<Tally<W>>, _) = (None, 0);
     loop {

@@ -86,7 +86,8 @@ fn ranked_and_merged<W: Wide>(
     for attempt in field {
         let joins = |other: &&mut Attempt<W>| {
             let (ours, theirs) = (&attempt.point.factors, &other.point.factors);
-            let overlaps = context.modes.parts().map(|p| inner(&ours[p.clone()], &theirs[p]).modulus());
+            let overlaps =
+                context.modes.parts().map(|p| inner(&ours[p.clone()], &theirs[p]).modulus());
             overlaps.product::<f64>() >= SAME_PLACE
         };
         match distinct.iter_mut().find(joins) {

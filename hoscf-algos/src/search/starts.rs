@@ -23,7 +23,8 @@ pub struct Draw(Pcg64Mcg);
 
 impl Draw {
     fn new(context: &Context<'_>, keys: [usize; 2]) -> Self {
-        let mix = |seed: u64, key: usize| Pcg64Mcg::seed_from_u64(seed).random::<u64>() ^ key as u64;
+        let mix =
+            |seed: u64, key: usize| Pcg64Mcg::seed_from_u64(seed).random::<u64>() ^ key as u64;
         let seed = [context.term, keys[0], keys[1]].into_iter().fold(context.settings.seed, mix);
         Self(Pcg64Mcg::seed_from_u64(seed))
     }

@@ -36,7 +36,10 @@ impl Solver {
             return Err(Error::setting("the rank", "at least 1"));
         }
         if let Some(bad) = settings.tolerance.filter(|tol| !(0.0..f64::INFINITY).contains(tol)) {
-            return Err(Error::setting("the tolerance", format!("finite and not negative, not {bad}")));
+            return Err(Error::setting(
+                "the tolerance",
+                format!("finite and not negative, not {bad}"),
+            ));
         }
         if W::COMPLEX && settings.algorithm == Algorithm::Grqi {
             return Err(Error::RealOnly(settings.algorithm));
@@ -57,7 +60,9 @@ impl Solver {
             (if modes.is_matrix() { 8 } else { STACKS }, modes.stack_len()),
             (4, halves),
         ];
-        let bytes = |(copies, len): (u64, usize)| (copies * size_of::<W>() as u64).saturating_mul(len as u64);
+        let bytes = |(copies, len): (u64, usize)| {
+            (copies * size_of::<W>() as u64).saturating_mul(len as u64)
+        };
         let needed = sizes.into_iter().map(bytes).fold(0, u64::saturating_add);
         if needed > settings.memory_limit {
             return Err(Error::Memory { needed, available: settings.memory_limit });

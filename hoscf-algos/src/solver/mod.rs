@@ -146,7 +146,8 @@ impl Solver {
     fn team(&self) -> &Team {
         // Asking the system reads several files, which takes longer than a small solve.
         static CORES: OnceLock<usize> = OnceLock::new();
-        let cores = || *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let cores =
+            || *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from));
         self.team.get_or_init(|| Team::new(self.threads.unwrap_or_else(cores)))
     }
 }
@@ -162,5 +163,8 @@ impl fmt::Debug for Solver {
 }
 
 fn widened<T: Scalar>(factors: &[impl AsRef<[T]>]) -> Vec<Vec<Complex64>> {
-    factors.iter().map(|factor| factor.as_ref().iter().map(|entry| entry.cast()).collect()).collect()
+    factors
+        .iter()
+        .map(|factor| factor.as_ref().iter().map(|entry| entry.cast()).collect())
+        .collect()
 }

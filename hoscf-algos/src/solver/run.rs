@@ -56,7 +56,8 @@ impl Solver {
         if tensor.shape().iter().any(|&length| length != tensor.shape()[0]) {
             return Err(Error::NotCubical(tensor.shape().to_vec()));
         }
-        let greedy = self.on_dense(&tensor, 1, true, |problem| fit(problem, 1, search_symmetric))?;
+        let greedy =
+            self.on_dense(&tensor, 1, true, |problem| fit(problem, 1, search_symmetric))?;
         Ok(symmetric_form(only_term(greedy)))
     }
 
@@ -107,11 +108,12 @@ impl Solver {
         let modes = Modes::new(tensor.shape(), tensor.layout());
         self.admit::<T::Wide>(&modes, rank, needs_blocks)?;
         let runs = tensor.runs().into_iter().enumerate();
-        let runs: Vec<_> = runs.map(|(i, entries)| Run { offset: i * entries.len(), entries }).collect();
+        let runs: Vec<_> =
+            runs.map(|(i, entries)| Run { offset: i * entries.len(), entries }).collect();
         let survey = Survey::of(&runs, self.team());
         survey.require_finite(&modes)?;
         let mut source = Dense::new(&runs, &modes, self.backend(), self.team(), survey.scale());
-        self.pose::<T, R>(&mut source, &modes, &survey, job)
+        self.pose::<T, _>(&mut source, &modes, &survey, job)
     }
 
     fn pose<T: Scalar, R>(
@@ -123,7 +125,8 @@ impl Solver {
     ) -> R {
         let watch = Watch::default();
         watch.count_pass(); // The survey.
-        let context = Context::new::<T>(&self.settings, self.backend(), self.team(), modes, &watch, survey);
+        let context =
+            Context::new::<T>(&self.settings, self.backend(), self.team(), modes, &watch, survey);
         job(&mut Problem { source, context })
     }
 }

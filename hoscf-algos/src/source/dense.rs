@@ -58,7 +58,8 @@ impl<'a, T: Scalar> Dense<'a, T> {
         let steps: Vec<_> =
             group.iter().map(|&m| (dims[m], self.modes.fused_len(m + 1..dims.len()))).collect();
         let offset = |fused: usize| {
-            let digit = |(rest, sum), &(length, stride)| (rest / length, sum + rest % length * stride);
+            let digit =
+                |(rest, sum), &(length, stride)| (rest / length, sum + rest % length * stride);
             steps.iter().rev().fold((fused, 0), digit).1
         };
         range.map(offset).collect()
@@ -82,13 +83,15 @@ impl<T: Scalar> Source<T::Wide> for Dense<'_, T> {
         plan.set_weights(self.modes, weights);
         let (kernels, [before, after]) = (T::kernels(self.backend), self.scale.halves());
         let [p, q, r] = &mut self.weights;
-        let [p, q, r] = [(0, p), (1, q), (2, r)].map(|(g, to)| narrowed(&plan.weights[g], before, to));
+        let [p, q, r] =
+            [(0, p), (1, q), (2, r)].map(|(g, to)| narrowed(&plan.weights[g], before, to));
         let [pq, pr, qr] = &mut plan.faces;
         let faces = [(pq, 0), (pr, 0), (qr, 1)].map(|(entries, axis)| Output { entries, axis });
 
         grid.sweep(self.team, &mut self.scratch, faces, |tile, ranges, faces, buffer| {
             let [slabs, rows, cols] = tile.dims();
-            let (qr, rest) = aligned(buffer, (rows + slabs) * cols + slabs * rows).split_at_mut(rows * cols);
+            let (qr, rest) =
+                aligned(buffer, (rows + slabs) * cols + slabs * rows).split_at_mut(rows * cols);
             let (pr, pq) = rest.split_at_mut(slabs * cols);
             let [i, j, k] = ranges.clone();
             kernels.contract_tile(tile, [&p[i], &q[j], &r[k]], [pq, pr, qr]);
@@ -124,18 +127,23 @@ impl<T: Scalar> Source<T::Wide> for Dense<'_, T> {
         let terms: Vec<_> = terms.chunks(modes.stack_len()).map(sides).collect();
         let mut total = [0.0.cast()];
         let outputs = [Output { entries: &mut total, axis: 0 }];
-        self.matrix.sweep(self.team, &mut self.scratch, outputs, |tile, [_, rows, cols], out, _| {
-            let (mut rest, mut sum) = (Vec::new(), 0.0);
-            for (row, i) in rows.clone().enumerate() {
-                rest.clear();
-                rest.extend(tile.slab(0).row(row).iter().map(|&entry| scale.apply(entry)));
-                for [left, right] in &terms {
-                    add_scaled(&mut rest, -left[i], &right[cols.clone()]);
+        self.matrix.sweep(
+            self.team,
+            &mut self.scratch,
+            outputs,
+            |tile, [_, rows, cols], out, _| {
+                let (mut rest, mut sum) = (Vec::new(), 0.0);
+                for (row, i) in rows.clone().enumerate() {
+                    rest.clear();
+                    rest.extend(tile.slab(0).row(row).iter().map(|&entry| scale.apply(entry)));
+                    for [left, right] in &terms {
+                        add_scaled(&mut rest, -left[i], &right[cols.clone()]);
+                    }
+                    sum += dot(&rest, &rest);
                 }
-                sum += dot(&rest, &rest);
-            }
-            out[0].at(0, 0)[0] += sum.cast();
-        });
+                out[0].at(0, 0)[0] += sum.cast();
+            },
+        );
         total[0].re()
     }
 

@@ -4,15 +4,13 @@
 //! own entries, and the results are summed. Since no other rank decides anything, rounding cannot
 //! make the ranks disagree.
 
-use std::ops::Range;
-
 use bytemuck::{Pod, Zeroable};
 use hoscf_traits::{Backend, Layout, Scalar, Wide, entry_count};
 
 use super::{Dense, Local, Run, Source, Survey};
 use crate::Error;
 use crate::modes::{Half, Modes};
-use crate::team::{Team, cut};
+use crate::team::Team;
 use crate::vector::reals_mut;
 
 /// Collective operations among the processes that share a tensor; `hoscf-mpi` supplies them over
@@ -46,13 +44,6 @@ impl<'a, T: Scalar> Shard<'a, T> {
     }
 }
 
-impl Shard<'_, ()> {
-    /// The entries that `rank` holds when `ranks` processes share `entries` evenly.
-    pub fn even_range(entries: usize, rank: usize, ranks: usize) -> Range<usize> {
-        if rank < ranks { cut(&(0..entries), rank, ranks) } else { entries..entries }
-    }
-}
-
 /// Runs `lead` on rank 0, with a source for the whole tensor, while the other ranks serve it.
 pub fn lead_or_serve<T: Scalar, R>(
     shard: &Shard<'_, T>,
@@ -73,7 +64,8 @@ pub fn lead_or_serve<T: Scalar, R>(
 
     let runs = [Run { offset, entries: shard.entries }];
     let surveys = ranks.all_gather(bytemuck::cast_slice(&[Survey::of(&runs, team)]));
-    let survey = bytemuck::cast_slice(&surveys).iter().copied().fold(Survey::zeroed(), Survey::then);
+    let survey =
+        bytemuck::cast_slice(&surveys).iter().copied().fold(Survey::zeroed(), Survey::then);
     survey.require_finite(&modes)?;
 
     let mut mine = Dense::new(&runs, &modes, backend, team, survey.scale());
@@ -87,7 +79,10 @@ pub fn lead_or_serve<T: Scalar, R>(
 }
 
 /// Where this rank's entries start. All ranks see the same facts, so all fail or none does.
-fn agree_on_offset<T: Scalar>(shard: &Shard<'_, T>, ranks: &dyn Collective) -> Result<usize, Error> {
+fn agree_on_offset<T: Scalar>(
+    shard: &Shard<'_, T>,
+    ranks: &dyn Collective,
+) -> Result<usize, Error> {
     let mut description = [0; 4 + hoscf_traits::MAX_ORDER];
     let kind = [size_of::<T>(), T::COMPLEX.into(), shard.layout as usize, shard.shape.len()];
     description.iter_mut().zip(kind.iter().chain(shard.shape)).for_each(|(to, &n)| *to = n as u64);

@@ -59,7 +59,8 @@ impl Survey {
     pub fn of<T: Scalar>(runs: &[Run<'_, T>], team: &Team) -> Self {
         let total = runs.iter().map(|run| run.entries.len()).sum();
         let threads = team.share(total);
-        let mut jobs: Vec<_> = (0..threads).map(|t| (cut(&(0..total), t, threads), Self::zeroed())).collect();
+        let mut jobs: Vec<_> =
+            (0..threads).map(|t| (cut(&(0..total), t, threads), Self::zeroed())).collect();
         team.run(&mut jobs, |(share, survey)| {
             let mut passed = 0;
             for run in runs {

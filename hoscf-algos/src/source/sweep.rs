@@ -47,8 +47,10 @@ impl<W: Wide> Window<'_, W> {
     where
         T: Scalar<Wide = W>,
     {
-        let (stride, cols) = if cols == self.width { (sum.len(), sum.len()) } else { (self.width, cols) };
-        for (row, sum) in self.at(corner[0], corner[1]).chunks_mut(stride).zip(sum.chunks_mut(cols)) {
+        let (stride, cols) =
+            if cols == self.width { (sum.len(), sum.len()) } else { (self.width, cols) };
+        for (row, sum) in self.at(corner[0], corner[1]).chunks_mut(stride).zip(sum.chunks_mut(cols))
+        {
             for (entry, sum) in row.iter_mut().zip(sum) {
                 *entry += std::mem::replace(sum, T::zero()).cast::<W>() * factor;
             }
@@ -132,7 +134,8 @@ impl<'a, T: Scalar> Grid<'a, T> {
             share.start = if thread == 0 { 0 } else { share.start };
             share.end = if thread + 1 == threads { self.dims[axis] } else { share.end };
             let mut windows = Vec::with_capacity(N);
-            for ((rest, private), (row_axis, len)) in unclaimed.iter_mut().zip(private).zip(shapes) {
+            for ((rest, private), (row_axis, len)) in unclaimed.iter_mut().zip(private).zip(shapes)
+            {
                 let width = len / self.dims[row_axis];
                 let (entries, first_row) = if row_axis == axis {
                     (rest.split_off_mut(..share.len() * width).unwrap_or_default(), share.start)
@@ -171,7 +174,8 @@ impl<'a, T: Scalar> Grid<'a, T> {
                 for rows in along(1) {
                     for cols in along(2) {
                         let ranges = [slabs.clone(), rows.clone(), cols];
-                        let skip = |a: usize| (ranges[a].start - brick.ranges[a].start) * strides[a];
+                        let skip =
+                            |a: usize| (ranges[a].start - brick.ranges[a].start) * strides[a];
                         let entries = &brick.entries[(0..3).map(skip).sum()..];
                         let dims = ranges.each_ref().map(|range| range.len());
                         visit(Tile::new(entries, dims, [strides[0], strides[1]]), &ranges);
