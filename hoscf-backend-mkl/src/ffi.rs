@@ -8,7 +8,6 @@ use std::ptr;
 
 use hoscf_traits::{Complex32, Complex64, Matrix, NumericalFailure, Op, Scalar};
 
-const ROW_MAJOR: c_int = 101;
 const COLUMN_MAJOR: c_int = 102;
 const NO_TRANSPOSE: c_int = 111;
 const TRANSPOSE: c_int = 112;
@@ -18,7 +17,7 @@ pub trait Blas: Scalar {
     /// `y += op(A)·x`.
     fn gemv(op: Op, a: Matrix<'_, Self>, x: &[Self], y: &mut [Self]);
 
-    /// `Y += op(A)·X`, where X and Y are row-major with `width` columns.
+    /// `Y += op(A)·X`, where X is row-major and Y **column-major**, with `width` columns.
     fn gemm(op: Op, a: Matrix<'_, Self>, x: &[Self], width: usize, y: &mut [Self]);
 }
 
@@ -62,10 +61,10 @@ macro_rules! blas {
             #[inline]
             fn gemv(op: Op, a: Matrix<'_, Self>, x: &[Self], y: &mut [Self]) {
                 let (op, _, stride) = describe(op, a, x, 1, y);
-                let (rows, cols) = (a.rows() as i64, a.cols() as i64);
+                let (m, n) = (a.cols() as i64, a.rows() as i64);
                 let (a, x, y) = (a.entries().as_ptr(), x.as_ptr(), y.as_mut_ptr());
                 // SAFETY: a `Matrix` spans its rows, and `describe` checked `x` and `y`.
-                unsafe { $gemv(ROW_MAJOR, op, rows, cols, $one, a, stride, x, 1, $one, y, 1) }
+                unsafe { $gemv(COLUMN_MAJOR, op, m, n, $one, a, stride, x, 1, $one, y, 1) }
             }
 
             #[inline]
@@ -74,7 +73,7 @@ macro_rules! blas {
                 let (a, x, y, n) = (a.entries().as_ptr(), x.as_ptr(), y.as_mut_ptr(), width as i64);
                 // SAFETY: a `Matrix` spans its rows, and `describe` checked `x` and `y`.
                 unsafe {
-                    $gemm(ROW_MAJOR, op, NO_TRANSPOSE, m, n, k, $one, a, stride, x, n, $one, y, n)
+                    $gemm(COLUMN_MAJOR, op, TRANSPOSE, m, n, k, $one, a, stride, x, n, $one, y, m)
                 }
             }
         }
@@ -90,9 +89,10 @@ blas!(Complex64, cblas_zgemv_64, cblas_zgemm_64, &Complex64, &Complex64::ONE);
 /// stride of A. All are bounded by the length of a slice, so they fit in `i64`.
 #[inline]
 fn describe<T>(op: Op, a: Matrix<'_, T>, x: &[T], width: usize, y: &[T]) -> (c_int, [i64; 2], i64) {
+    // Read by columns, the entries are those of Aᵀ.
     let (code, outputs, inputs) = match op {
-        Op::Plain => (NO_TRANSPOSE, a.rows(), a.cols()),
-        Op::Transposed => (TRANSPOSE, a.cols(), a.rows()),
+        Op::Plain => (TRANSPOSE, a.rows(), a.cols()),
+        Op::Transposed => (NO_TRANSPOSE, a.cols(), a.rows()),
     };
     let fits = |operand: &[T], rows: usize| rows.checked_mul(width) == Some(operand.len());
     assert!(width > 0 && fits(x, inputs) && fits(y, outputs), "operands do not fit the matrix");

@@ -1,61 +1,53 @@
-//! Products on nalgebra's `dot` and `axpy`, a row at a time while the row is in cache.
+//! Matrix-vector products on nalgebra's `dot`. The provided methods build the rest from them.
 //!
-//! nalgebra picks no instruction set at run time. Its loops are inlined into closures that pulp
-//! compiles once for each, hence the `inline(always)` throughout.
+//! nalgebra picks no instruction set at run time. Its loops are inlined into a closure that pulp
+//! compiles once for each set, hence the `inline(always)` throughout.
 
-use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Scalar, Tile};
-use nalgebra::{DVectorView, DVectorViewMut};
+use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Scalar};
+use nalgebra::{DVectorView, SVector};
 use pulp::Arch;
 
 use crate::{Nalgebra, gemm};
 
-const SLAB_GROUP: usize = 4;
-
+/// The `FnOnce` bound matters: an `FnMut` closure is called through a shim that is not inlined.
 #[inline(always)]
-fn dot<T: Scalar>(a: &[T], x: &[T]) -> T {
-    DVectorView::from_slice(a, a.len()).dot(&DVectorView::from_slice(x, a.len()))
+fn vectorised(work: impl FnOnce()) {
+    Arch::new().dispatch(work);
 }
 
+/// `y += A·x`.
 #[inline(always)]
-fn add_multiple<T: Scalar>(weight: T, a: &[T], y: &mut [T]) {
-    DVectorViewMut::from_slice(y, a.len()).axpy(
-        weight,
-        &DVectorView::from_slice(a, a.len()),
-        T::one(),
-    );
+fn plain<T: Scalar>(a: Matrix<'_, T>, x: &[T], y: &mut [T]) {
+    let x = DVectorView::from_slice(x, a.cols());
+    for (i, sum) in y.iter_mut().enumerate() {
+        *sum += DVectorView::from_slice(a.row(i), a.cols()).dot(&x);
+    }
 }
 
+/// `y += Aᵀ·x`. nalgebra's `gemv` would load and store `y` once a row; this takes four at a time.
 #[inline(always)]
-fn matvec<T: Scalar>(op: Op, a: Matrix<'_, T>, x: &[T], y: &mut [T]) {
-    for i in 0..a.rows() {
-        match op {
-            Op::Plain => y[i] += dot(a.row(i), x),
-            Op::Transposed => add_multiple(x[i], a.row(i), y),
-        }
+fn transposed<T: Scalar>(a: Matrix<'_, T>, x: &[T], y: &mut [T]) {
+    let (fours, rest) = x.as_chunks::<4>();
+    for (group, &weights) in fours.iter().enumerate() {
+        let i = 4 * group;
+        add_rows([a.row(i), a.row(i + 1), a.row(i + 2), a.row(i + 3)], weights, y);
+    }
+    for (i, &weight) in (4 * fours.len()..).zip(rest) {
+        add_rows([a.row(i)], [weight], y);
     }
 }
 
 #[inline(always)]
-fn contract_matrix<T: Scalar>(a: Matrix<'_, T>, [p, q]: [&[T]; 2], [rows, cols]: [&mut [T]; 2]) {
-    for i in 0..a.rows() {
-        add_multiple(p[i], a.row(i), cols);
-        rows[i] += dot(a.row(i), q);
-    }
-}
-
-#[inline(always)]
-fn contract_tile<T: Scalar>(a: Tile<'_, T>, [p, q, r]: [&[T]; 3], [pq, pr, qr]: [&mut [T]; 3]) {
-    let [slabs, rows, cols] = a.dims();
-    let [slab_stride, row_stride] = a.strides();
-    for first in (0..slabs).step_by(SLAB_GROUP) {
-        for j in 0..rows {
-            for i in first..slabs.min(first + SLAB_GROUP) {
-                let row = &a.entries()[i * slab_stride + j * row_stride..][..cols];
-                add_multiple(p[i], row, &mut qr[j * cols..]);
-                add_multiple(q[j], row, &mut pr[i * cols..]);
-                pq[i * rows + j] += dot(row, r);
-            }
+fn add_rows<T: Scalar, const ROWS: usize>(rows: [&[T]; ROWS], weights: [T; ROWS], y: &mut [T]) {
+    // Checked once here, so that the loop needs no bounds checks and vectorises.
+    assert!(rows.iter().all(|row| row.len() == y.len()), "the output does not fit the matrix");
+    let weights = SVector::from(weights);
+    for (j, sum) in y.iter_mut().enumerate() {
+        let mut column = [T::zero(); ROWS];
+        for (entry, row) in column.iter_mut().zip(rows) {
+            *entry = row[j];
         }
+        *sum += SVector::from(column).dot(&weights);
     }
 }
 
@@ -63,22 +55,24 @@ macro_rules! contract {
     ($($scalar:ty: $real:ty),*) => {$(
         impl Contract<$scalar> for Nalgebra {
             fn matvec(&self, op: Op, a: Matrix<'_, $scalar>, x: &[$scalar], y: &mut [$scalar]) {
-                Arch::new().dispatch(#[inline(always)] || matvec(op, a, x, y));
+                match op {
+                    Op::Plain => vectorised(#[inline(always)] || plain(a, x, y)),
+                    Op::Transposed => vectorised(#[inline(always)] || transposed(a, x, y)),
+                }
             }
 
-            fn matmul(&self, op: Op, a: Matrix<'_, $scalar>, x: &[$scalar], width: usize, y: &mut [$scalar]) {
+            fn matmul(
+                &self,
+                op: Op,
+                a: Matrix<'_, $scalar>,
+                x: &[$scalar],
+                width: usize,
+                y: &mut [$scalar],
+            ) {
                 match width {
                     1 => self.matvec(op, a, x, y),
                     _ => gemm::matmul::<$scalar, $real>(op, a, x, width, y),
                 }
-            }
-
-            fn contract_matrix(&self, a: Matrix<'_, $scalar>, weights: [&[$scalar]; 2], sums: [&mut [$scalar]; 2]) {
-                Arch::new().dispatch(#[inline(always)] || contract_matrix(a, weights, sums));
-            }
-
-            fn contract_tile(&self, a: Tile<'_, $scalar>, weights: [&[$scalar]; 3], sums: [&mut [$scalar]; 3]) {
-                Arch::new().dispatch(#[inline(always)] || contract_tile(a, weights, sums));
             }
         }
     )*};

@@ -7,7 +7,7 @@ use crate::{Matrix, Scalar, Tile};
 const CACHED_BYTES: usize = 256 << 10;
 
 /// Slabs that share one update of the Q×R sum.
-const SLAB_GROUP: usize = 8;
+const SLAB_GROUP: usize = 4;
 
 /// Which way a matrix is applied. Nothing is ever conjugated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,8 +49,8 @@ pub trait Contract<T: Scalar>: Sync {
         let ([p, q], [rows, cols]) = (weights, sums);
         for band in pieces(a.rows(), CACHED_BYTES / size_of::<T>() / a.cols()) {
             let part = a.band(band.clone());
-            self.matvec(Op::Plain, part, q, &mut rows[band.clone()]);
-            self.matvec(Op::Transposed, part, &p[band], cols);
+            self.matvec(Op::Transposed, part, &p[band.clone()], cols);
+            self.matvec(Op::Plain, part, q, &mut rows[band]);
         }
     }
 
@@ -70,6 +70,15 @@ pub trait Contract<T: Scalar>: Sync {
         let band_rows = CACHED_BYTES / size_of::<T>() / SLAB_GROUP / cols;
         for group in pieces(slabs, SLAB_GROUP) {
             for band in pieces(rows, band_rows) {
+                // This product goes first, because its several long streams read memory fastest.
+                // Rows without gaps between them fuse into one long row for each slab.
+                let fused = if row_stride == cols { band.len() } else { 1 };
+                for j in band.clone().step_by(fused) {
+                    let entries = &a.entries()[group.start * slab_stride + j * row_stride..];
+                    let across = Matrix::new(entries, group.len(), fused * cols, slab_stride);
+                    let sum = &mut qr[j * cols..][..fused * cols];
+                    self.matvec(Op::Transposed, across, &p[group.clone()], sum);
+                }
                 for i in group.clone() {
                     let part = a.slab(i).band(band.clone());
                     self.matvec(Op::Plain, part, r, &mut pq[i * rows..][band.clone()]);
@@ -79,14 +88,6 @@ pub trait Contract<T: Scalar>: Sync {
                         &q[band.clone()],
                         &mut pr[i * cols..][..cols],
                     );
-                }
-                // Rows without gaps between them fuse into one long row for each slab.
-                let fused = if row_stride == cols { band.len() } else { 1 };
-                for j in band.step_by(fused) {
-                    let entries = &a.entries()[group.start * slab_stride + j * row_stride..];
-                    let across = Matrix::new(entries, group.len(), fused * cols, slab_stride);
-                    let sum = &mut qr[j * cols..][..fused * cols];
-                    self.matvec(Op::Transposed, across, &p[group.clone()], sum);
                 }
             }
         }
