@@ -38,6 +38,24 @@ impl<W: Wide> Probe<'_, '_, W> {
         self.point.residual
     }
 
+    /// The present factors, in the user's order.
+    pub fn factors(&self) -> Vec<Vec<W>> {
+        let modes = self.problem.context.modes;
+        modes.visible().into_iter().map(|m| self.point.factors[modes.part(m)].to_vec()).collect()
+    }
+
+    /// The pair block of the user's modes `m` and `n`, as last built: row-major, in the tensor's
+    /// own units.
+    pub fn block(&self, m: usize, n: usize) -> Vec<W> {
+        let (context, visible) = (&self.problem.context, self.problem.context.modes.visible());
+        let (m, n, dims) = (visible[m], visible[n], context.modes.dims());
+        let (start, stride) = context.modes.block(m.min(n), m.max(n));
+        let steps = if m < n { [stride, 1] } else { [1, stride] };
+        let offsets =
+            (0..dims[m] * dims[n]).map(|k| k / dims[n] * steps[0] + k % dims[n] * steps[1]);
+        offsets.map(|offset| self.point.blocks[start + offset] * context.scale.undo(1.0)).collect()
+    }
+
     /// Finds the dominant eigenvector of the J last built; empty if that fails.
     pub fn eigensolve(&self) -> Vec<W> {
         dominant_eigenvector(&self.problem.context, &self.point).unwrap_or_default()

@@ -1,0 +1,25 @@
+//! The solver against independent answers: plain loops, closed forms and invariances.
+
+mod blocks;
+mod closed_forms;
+mod edges;
+mod greedy;
+mod invariance;
+mod methods;
+mod naive;
+mod refusals;
+mod shards;
+mod symmetric;
+
+use hoscf::{BackendName, Solver};
+
+/// A solver on each back end in this build.
+fn solvers() -> impl Iterator<Item = Solver> {
+    BackendName::BUILT_IN.iter().map(|backend| backend.solver().unwrap())
+}
+
+#[track_caller]
+fn assert_close(found: f64, expected: f64, tolerance: f64, what: impl std::fmt::Debug) {
+    let close = (found - expected).abs() <= tolerance * expected.abs();
+    assert!(close, "{what:?}: found {found:e}, expected {expected:e}");
+}
