@@ -1,0 +1,117 @@
+//! A run under `mpirun`: each rank reads its own range, and rank 0 prints and writes.
+
+use std::process::ExitCode;
+use std::time::Instant;
+use std::{env, panic};
+
+use hoscf::{Error, Layout, Scalar};
+use hoscf_io::{Array, Data, Format, NpyFile};
+use hoscf_mpi::mpi::topology::SimpleCommunicator;
+use hoscf_mpi::mpi::traits::{Communicator, CommunicatorCollectives};
+use hoscf_mpi::{Ranks, Shard, mpi};
+
+use crate::args::{Options, Task};
+use crate::failure::{BAD_INPUT, Failure};
+use crate::job::{Job, with_array};
+use crate::outcome::{Input, Outcome, Outputs};
+
+/// Where launchers put the number of ranks that they started.
+const LAUNCHED: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
+pub fn run(options: &Options, task: Task) -> ExitCode {
+    let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
+        return Failure::usage("MPI could not be started").tell();
+    };
+    // Unwinding would finalise MPI, which waits for ranks that are waiting for this one.
+    let report_panic = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        report_panic(info);
+        std::process::abort();
+    }));
+    // Messages are out before `universe` is dropped, and no rank exits until all have dropped it.
+    run_on(&universe.world(), options, task).unwrap_or_else(|status| status)
+}
+
+fn run_on(world: &SimpleCommunicator, options: &Options, task: Task) -> Result<ExitCode, ExitCode> {
+    let outputs = (world.rank() == 0).then(|| Outputs::check(options)).transpose();
+    let outputs = agree(world, check_launcher(world).and(outputs))?;
+    let mut job = agree(world, Job::new(options, task))?;
+    let neighbours = world.split_shared(0).size() as usize;
+    if options.threads.is_none() {
+        let threads = (job.solver.thread_count() / neighbours).max(1);
+        job.solver = job.solver.threads(threads);
+    }
+    let (file, mine) = agree(world, read_share(world, &job, neighbours))?;
+    let input = Input {
+        format: Format::Npy,
+        variable: None,
+        stored_type: file.stored_type().into(),
+        dtype: file.dtype(),
+        shape: file.shape().to_vec(),
+    };
+    with_array!(&mine, |array| solve(world, &job, array, file.layout(), input, outputs))
+}
+
+/// A launcher from another MPI starts jobs of one rank each, which would all solve and all write.
+fn check_launcher(world: &SimpleCommunicator) -> Result<(), Failure> {
+    let launched = LAUNCHED.iter().find_map(|name| env::var(name).ok()?.parse::<i32>().ok());
+    match launched {
+        Some(launched) if launched > 1 && world.size() == 1 => Err(Failure::usage(format!(
+            "{launched} ranks were launched, but MPI sees one; \
+             use the mpirun of the MPI that hoscf was built with"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn read_share(
+    world: &SimpleCommunicator,
+    job: &Job,
+    neighbours: usize,
+) -> Result<(NpyFile, Data), Failure> {
+    let path = &job.options.file;
+    // The ranks on one machine allocate at the same time, from the same memory.
+    let memory = hoscf_io::available_memory().map_or(u64::MAX, |all| all / neighbours as u64);
+    let file = job.reader().memory_limit(memory).open_npy(path);
+    world.barrier();
+    let file = file.map_err(|error| Failure::of_file(path, error))?;
+    let mine = file.read_range(Ranks::new(world).share(file.shape().iter().product()));
+    Ok((file, mine.map_err(|error| Failure::of_file(path, error))?))
+}
+
+fn solve<T: Scalar>(
+    world: &SimpleCommunicator,
+    job: &Job,
+    mine: &Array<T>,
+    layout: Layout,
+    input: Input,
+    outputs: Option<Outputs>,
+) -> Result<ExitCode, ExitCode> {
+    let Job { options, task, .. } = *job;
+    let solver = &agree(world, job.solver_for::<T>(&input.shape))?;
+    let began = Instant::now();
+    let shard = Shard::new(mine.entries(), &input.shape, layout);
+    let fit = match Ranks::new(world).greedy(solver, &shard, task.terms()) {
+        // That rank has the cause, and tells it.
+        Err(Error::OtherRank { .. }) => Ok(None),
+        fit => fit.map_err(|error| Failure::of_solver(&options.file, error)),
+    };
+    let (Some(fit), Some(outputs)) = (agree(world, fit)?, outputs) else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    let (ranks, seconds) = (world.size() as usize, began.elapsed().as_secs_f64());
+    let outcome = Outcome { options, task, input, answer: fit.into(), solver, ranks, seconds };
+    outputs.deliver(&outcome).map_err(Failure::tell)
+}
+
+/// Fails on every rank if `result` is a failure on any. The first such rank gives the message.
+fn agree<T>(world: &SimpleCommunicator, result: Result<T, Failure>) -> Result<T, ExitCode> {
+    let mut statuses = vec![0u8; world.size() as usize];
+    world
+        .all_gather_into(&result.as_ref().err().map_or(0, |failure| failure.status), &mut statuses);
+    match (result, statuses.iter().position(|&status| status != 0)) {
+        (Ok(value), None) => Ok(value),
+        (Err(failure), Some(first)) if first == world.rank() as usize => Err(failure.tell()),
+        (_, first) => Err(first.map_or(BAD_INPUT, |first| statuses[first]).into()),
+    }
+}

@@ -1,0 +1,69 @@
+//! Pipes, signals, odd names and pictures.
+
+use std::fs;
+
+use crate::{Folder, Run, rough};
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = Folder::new();
+    let run = Run::from(folder.command("solve diagonal.npy").stdout(writer).output().unwrap());
+    assert_eq!((run.status, run.err.as_str()), (Some(0), ""));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ctrl_c_gives_the_best_so_far() {
+    use std::process::{Command, Stdio};
+
+    let folder = Folder::new();
+    let endless = "solve rough.npy --json --tol 0 --max-iter 1000000000 --output kept.npz";
+    let child = folder.command(endless).stdout(Stdio::piped()).spawn().unwrap();
+    let catches_interrupts = || {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        assert!(!status.contains("zombie"), "it ended by itself");
+        u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0
+    };
+    while !catches_interrupts() {
+        std::thread::yield_now();
+    }
+    Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
+    let report = Run::from(child.wait_with_output().unwrap()).report();
+    assert!(report["status"] == "cancelled" && report["converged"] == false, "{report}");
+    let kept = hoscf_io::Factors::read(folder.path("kept.npz")).unwrap();
+    crate::assert_near(&report["lambda"], kept.weights()[0]);
+}
+
+#[test]
+#[cfg(unix)]
+fn names_stay_plain_text() {
+    let (folder, name) = (Folder::new(), "<b>&\x1b[2J\u{202e}.npy");
+    fs::rename(folder.path("diagonal.npy"), folder.path(name)).unwrap();
+    let run = folder.run(&format!("solve {name} --plot plot.svg"));
+    assert!(run.out.contains(r"<b>&\u{1b}[2J\u{202e}.npy"), "{run:?}");
+    let svg = fs::read_to_string(folder.path("plot.svg")).unwrap();
+    assert!(svg.contains(r"&lt;b&gt;&amp;\u{1b}[2J\u{202e}.npy"), "{svg}");
+    folder.run(&format!("solve not{name}")).refused(1, r"not<b>&\u{1b}");
+}
+
+#[test]
+fn awkward_tensors_make_small_finite_plots() {
+    let folder = Folder::new();
+    folder.save("zero.npy", &[2, 1, 2], &[0.0; 4]);
+    folder.save("long.npy", &[50_000, 2, 2], &rough(200_000));
+    for words in ["solve zero.npy", "solve long.npy", "greedy rough.npy --rank 8 --complex"] {
+        folder.report(&format!("{words} --starts 1 --max-iter 5 --plot plot.svg"));
+        let svg = fs::read_to_string(folder.path("plot.svg")).unwrap();
+        assert!(svg.contains("factor 2") && !svg.contains("NaN") && svg.len() < 200_000, "{words}");
+    }
+}
+
+#[test]
+fn help_has_examples() {
+    for words in ["--help", "solve --help", "greedy --help"] {
+        assert!(Folder::new().run(words).out.contains("hoscf solve tensor.npy --certify"));
+    }
+}
