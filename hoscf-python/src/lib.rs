@@ -1,1 +1,30 @@
-//! Python.
+//! `hoscf._native`, the private core of the Python package.
+//!
+//! The code in `python/hoscf` converts arguments and builds the results. This crate only lends
+//! arrays to the solver and watches it.
+
+#![forbid(unsafe_code)]
+
+mod answer;
+mod error;
+mod lease;
+mod request;
+mod watch;
+
+#[pyo3::pymodule]
+mod _native {
+    use hoscf::BackendName;
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::request::run;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The names of the back ends in this build, the default first.
+    #[pyfunction]
+    fn backends() -> Vec<&'static str> {
+        BackendName::BUILT_IN.iter().map(|backend| backend.name()).collect()
+    }
+}

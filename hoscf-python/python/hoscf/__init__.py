@@ -1,0 +1,33 @@
+"""The best rank-one approximation, and with it the spectral norm, of a dense tensor.
+
+>>> import hoscf
+>>> round(hoscf.spectral_norm([[[3, 0], [0, 0]], [[0, 0], [0, -4]]]), 9)
+4.0
+
+The problem is NP-hard: `rank_one` returns the best maximum that it finds, and `certify` says how
+far from the best possible that can be.
+"""
+
+from . import _native
+from ._results import Certificate, ConvergenceWarning, Greedy, Progress, RankOne, Symmetric
+from ._solve import certify, greedy, rank_one, spectral_norm, symmetric_rank_one
+
+__all__ = [
+    "BACKENDS",
+    "Certificate",
+    "ConvergenceWarning",
+    "Greedy",
+    "Progress",
+    "RankOne",
+    "Symmetric",
+    "certify",
+    "greedy",
+    "rank_one",
+    "spectral_norm",
+    "symmetric_rank_one",
+]
+
+__version__: str = _native.VERSION
+
+BACKENDS: tuple[str, ...] = tuple(_native.backends())
+"""The back ends in this build, the default first."""

@@ -1,0 +1,91 @@
+"""From what users hold to what the solver reads."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._results import Greedy, RankOne, Symmetric
+
+Term = list[NDArray[np.complex128]]
+
+
+def as_tensor(tensor: object, over_complex: bool) -> NDArray[Any]:
+    """A contiguous, aligned array of a type that is computed in; `tensor` itself if it is one."""
+    array = _numbers(_dense(tensor), "the tensor")
+    is_complex = array.dtype.kind == "c"
+    single = array.dtype.kind in "fc" and array.dtype.itemsize == (8 if is_complex else 4)
+    dtype: type = np.float32 if single else np.float64
+    if is_complex or over_complex:
+        dtype = np.complex64 if single else np.complex128
+    contiguous = array.flags.c_contiguous or array.flags.f_contiguous
+    if array.dtype == dtype and contiguous and array.flags.aligned:
+        return array
+    # A long double that overflows becomes infinite, which the solver refuses by name.
+    with np.errstate(over="ignore"):
+        return array.astype(dtype, order="F" if array.flags.fnc else "C")
+
+
+def as_terms(given: Any, name: str) -> list[Term]:
+    """The vectors of each term in a result, a CP tensor, or a list with an array for each mode."""
+    if isinstance(given, Symmetric):
+        given = given.rank_one
+    if isinstance(given, RankOne | Greedy):
+        given = given.factors
+    elif hasattr(given, "factor_matrices"):
+        given = given.factor_matrices
+    elif _is_weights_and_factors(given):
+        given = given[1]
+    if isinstance(given, str | bytes) or not np.iterable(given):
+        raise ValueError(f"{name} must be a result, or a list with a vector for each mode")
+    arrays = [_numbers(factor, name) for factor in given]
+    matrices = [array[:, None] if array.ndim == 1 else array for array in arrays]
+    widths = {matrix.shape[1] if matrix.ndim == 2 else 0 for matrix in matrices}
+    if len(widths) != 1 or 0 in widths:
+        raise ValueError(
+            f"{name} must hold vectors, or matrices with a column for each term, "
+            f"not arrays of shapes {[array.shape for array in arrays]}"
+        )
+    return [
+        [np.array(matrix[:, term], np.complex128) for matrix in matrices]
+        for term in range(widths.pop())
+    ]
+
+
+def _is_weights_and_factors(given: Any) -> bool:
+    if type(given).__name__ == "CPTensor":
+        return True
+    is_pair = isinstance(given, tuple | list) and len(given) == 2
+    factors = given[1] if is_pair and isinstance(given[1], tuple | list) else []
+    return len(factors) > 0 and all(isinstance(factor, np.ndarray) for factor in factors)
+
+
+def _dense(tensor: Any) -> Any:
+    library = type(tensor).__module__.partition(".")[0]
+    if library == "pyttb":
+        return tensor.data if type(tensor).__name__ == "tensor" else tensor.double()
+    if library == "tensorly":
+        return tensor.to_tensor()
+    return tensor.toarray() if library == "scipy" and hasattr(tensor, "toarray") else tensor
+
+
+def _numbers(value: Any, name: str) -> NDArray[Any]:
+    if masked := _count_masked(value):
+        raise ValueError(f"{name} has masked entries ({masked}); fill them first")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype.kind not in "biufc":
+        raise ValueError(f"{name} must hold numbers, not {array.dtype}")
+    return array
+
+
+def _count_masked(value: object) -> int:
+    """Looks inside lists too, since `numpy.asarray` drops the masks of their items."""
+    if isinstance(value, np.ma.MaskedArray):
+        return int(np.count_nonzero(value.mask))
+    nested = (list, tuple, np.ma.MaskedArray)
+    if isinstance(value, list | tuple):
+        return sum(_count_masked(item) for item in value if isinstance(item, nested))
+    return 0

@@ -1,0 +1,153 @@
+"""What the solvers return and report."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[Any]
+WeightsAndFactors = tuple[NDArray[np.float64], list[NDArray[Any]]]
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A solve ended before its residual reached the tolerance. The result is still valid."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """How good some factors are: `value` ≤ the spectral norm ≤ `upper_bound`."""
+
+    value: float
+    """λ at the factors."""
+    upper_bound: float
+    """A true bound, with an allowance for rounding; never an estimate."""
+    unfolding: tuple[int, ...]
+    """The modes on one side of the unfolding that gave the bound; empty for the Frobenius norm."""
+    local_maximum: bool
+    """Whether the factors are stationary, and no direction that curves upward was found."""
+    optimal: bool
+    """Whether the two bounds meet, which proves the approximation to be a best one."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RankOne:
+    """The approximation `value` times the outer product of `factors`."""
+
+    value: float
+    """λ: never negative, and never above the spectral norm."""
+    factors: list[Vector] = field(repr=False)
+    """One unit vector for each mode, in float64 or complex128."""
+    residual: float
+    """How far the factors are from a stationary point."""
+    status: Literal["converged", "iteration-limit", "stalled", "cancelled"]
+    """How the iteration ended."""
+    ratio: float
+    """λ over the tensor's Frobenius norm."""
+    relative_error: float
+    """What is left of the tensor, relative to its Frobenius norm; in `Greedy`, after this term."""
+    iterations: int
+    """The iterations of the start that was kept."""
+    history: NDArray[np.float64] = field(repr=False)
+    """A row for each of those iterations: λ and the residual."""
+    starts: int
+    """How many starts were tried."""
+    hits: int
+    """How many reached this value. If only one did, a better value may well exist."""
+    passes: int
+    """Trips over the tensor."""
+    backend: str
+    """The back end that ran."""
+    certificate: Certificate | None = None
+    """Given if `certify=True` was asked for."""
+
+    @property
+    def converged(self) -> bool:
+        """Whether the residual is within the tolerance."""
+        return self.status == "converged"
+
+    @property
+    def cp(self) -> WeightsAndFactors:
+        """`(weights, factors)` with one column in each factor, as TensorLy and pyttb take them."""
+        return _as_cp([self])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Symmetric:
+    """The approximation `value` times the outer power of `vector`."""
+
+    value: float
+    """The eigenvalue. Only a real tensor of even order can need a negative one."""
+    vector: Vector
+    """The unit eigenvector."""
+    rank_one: RankOne
+    """The same approximation in the general form, with the details of the run."""
+
+    @property
+    def converged(self) -> bool:
+        """Whether the residual is within the tolerance."""
+        return self.rank_one.converged
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Greedy:
+    """A sum of rank-one terms. It unpacks as `weights, factors`."""
+
+    terms: list[RankOne]
+    """Fewer than asked for if the fit became exact, or on cancellation."""
+
+    @property
+    def cp(self) -> WeightsAndFactors:
+        """`(weights, factors)` with a column for each term, as TensorLy and pyttb take them."""
+        return _as_cp(self.terms)
+
+    @property
+    def weights(self) -> NDArray[np.float64]:
+        """The λ of each term."""
+        return self.cp[0]
+
+    @property
+    def factors(self) -> list[NDArray[Any]]:
+        """A matrix for each mode, with a column for each term."""
+        return self.cp[1]
+
+    @property
+    def relative_error(self) -> float:
+        """What the sum leaves of the tensor, relative to its Frobenius norm."""
+        return self.terms[-1].relative_error
+
+    @property
+    def converged(self) -> bool:
+        """Whether every term converged."""
+        return all(term.converged for term in self.terms)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.cp)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a callback is told after an iteration."""
+
+    stage: Literal["racing", "iterating", "unfolding"]
+    """Sweeping a batch of starts, iterating from one, or forming a bound or the HOSVD start."""
+    term: int
+    """The greedy term, from 0."""
+    start: int
+    """The start, from 0. Parallel starts report out of order."""
+    starts: int
+    """The starts planned so far."""
+    iteration: int
+    """The iterations done from this start."""
+    value: float
+    """The current λ."""
+    residual: float
+    """The current residual."""
+    passes: int
+    """Trips over the tensor so far."""
+
+
+def _as_cp(terms: list[RankOne]) -> WeightsAndFactors:
+    modes = zip(*(term.factors for term in terms), strict=True)
+    return np.array([term.value for term in terms]), [np.column_stack(mode) for mode in modes]

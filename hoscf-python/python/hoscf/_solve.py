@@ -1,0 +1,132 @@
+"""The public functions."""
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import as_tensor, as_terms
+from ._options import Callback, Options, Settings, settings, whole_number
+from ._results import Certificate, ConvergenceWarning, Greedy, RankOne, Symmetric
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def rank_one(tensor: object, *, certify: bool = False, **options: "Unpack[Options]") -> RankOne:
+    """Look for the best rank-one approximation of a tensor.
+
+    Args:
+        tensor: A NumPy array, nested lists, or a pyttb tensor. It is never changed. A C- or
+            Fortran-ordered float32, float64, complex64 or complex128 array is not copied.
+        certify: Also fill in `certificate`, as the function `certify` does.
+        algorithm: "auto" (the default), "newton", "hoscf", "ihoscf", "hopm", "asvd",
+            "jacobi-hopm", "jacobi-asvd" or "grqi".
+        backend: One of `BACKENDS`; "faer" by default.
+        init: "gaussian" (the default), "uniform" or "hosvd". Or the only start: an earlier result,
+            a vector for each mode, or a CP tensor of TensorLy or pyttb.
+        starts: How many starts to try. By default "auto" chooses, and the others try one.
+        seed: The seed of the random starts; 0 by default.
+        tol: The residual to stop at; by default 1e-8, or 1e-5 in single precision.
+        max_iter: The most iterations from one start; 500 by default.
+        threads: By default one for each core.
+        complex: Solve a real tensor over the complex numbers, which copies it.
+        callback: Called with a `Progress` after every iteration, on the calling thread. If it
+            raises `StopIteration`, the best answer so far is returned.
+
+    Raises:
+        ValueError: If the tensor, the start or an option is invalid.
+        MemoryError: If the work space would not fit in memory.
+
+    Warns:
+        ConvergenceWarning: If the iterations ran out or stalled.
+    """
+    array, chosen = _prepare(tensor, options)
+    (answer,) = _terms(_native.run("greedy", array, chosen))
+    return _certified(answer, array, chosen) if certify else answer
+
+
+def spectral_norm(tensor: object, **options: "Unpack[Options]") -> float:
+    """The `value` of `rank_one`: the spectral norm if the maximum found is the global one, and
+    otherwise a lower bound on it."""
+    return _terms(_native.run("greedy", *_prepare(tensor, options)))[0].value
+
+
+def greedy(tensor: object, rank: int, **options: "Unpack[Options]") -> Greedy:
+    """Fit up to `rank` terms, each to what the earlier ones left, without copying the tensor.
+
+    The sum is in general not the best approximation of that rank, but a good start for a CP
+    solver. The options are those of `rank_one`; a given `init` starts as many terms as it has.
+    """
+    rank = whole_number(rank, "rank", least=1)
+    return Greedy(terms=_terms(_native.run("greedy", *_prepare(tensor, options), rank)))
+
+
+def symmetric_rank_one(
+    tensor: object, *, certify: bool = False, **options: "Unpack[Options]"
+) -> Symmetric:
+    """Look for the eigenpair of largest magnitude of a symmetric tensor.
+
+    The options are those of `rank_one`. A tensor that is not symmetric raises `ValueError`.
+    """
+    array, chosen = _prepare(tensor, options)
+    value, vector, fields = _native.run("symmetric", array, chosen)
+    (answer,) = _terms([fields])
+    answer = _certified(answer, array, chosen) if certify else answer
+    return Symmetric(value=value, vector=vector, rank_one=answer)
+
+
+def certify(
+    tensor: object,
+    factors: object,
+    *,
+    backend: str = "faer",
+    tol: float | None = None,
+    threads: int | None = None,
+    complex: bool = False,
+    callback: Callback | None = None,
+) -> Certificate:
+    """Bound the spectral norm from above, and test whether `factors` are a local maximum.
+
+    `factors` is one term, in any form that `init` of `rank_one` takes, whichever program found
+    it. This can take far longer than solving.
+    """
+    given = as_terms(factors, "factors")
+    if len(given) != 1:
+        raise ValueError(f"factors must be one term, not {len(given)}")
+    chosen = settings(backend=backend, tol=tol, threads=threads, callback=callback)
+    array = as_tensor(tensor, complex)
+    return Certificate(**_native.run("certify", array, replace(chosen, given=given)))
+
+
+def _prepare(tensor: object, options: Options) -> tuple[NDArray[Any], Settings]:
+    if unknown := options.keys() - Options.__optional_keys__:
+        known = ", ".join(Options.__annotations__)
+        raise TypeError(f"unexpected keyword {min(unknown)!r}; the options are {known}")
+    keywords: dict[str, Any] = dict(options)
+    over_complex = keywords.pop("complex", False)
+    chosen = settings(**keywords)
+    return as_tensor(tensor, over_complex), chosen
+
+
+def _certified(answer: RankOne, array: NDArray[Any], chosen: Settings) -> RankOne:
+    if answer.status == "cancelled":
+        return answer
+    fields = _native.run("certify", array, replace(chosen, given=as_terms(answer, "factors")))
+    return replace(answer, certificate=Certificate(**fields))
+
+
+def _terms(found: list[dict[str, Any]]) -> list[RankOne]:
+    """Warns at the line that called the public function which calls this one."""
+    terms = [RankOne(**fields) for fields in found]
+    for index, term in enumerate(terms):
+        if term.status in ("iteration-limit", "stalled"):
+            which = f"term {index}" if len(terms) > 1 else "the solve"
+            message = (
+                f"{which} did not converge ({term.status}): residual {term.residual:.1e} after "
+                f'{term.iterations} iterations; try algorithm="auto", or a larger max_iter or tol'
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return terms

@@ -1,0 +1,26 @@
+//! The solver's errors as Python exceptions.
+
+use hoscf::Error;
+use pyo3::PyErr;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+
+pub fn bad_input(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+/// `given` is the name of the argument that holds the caller's factors.
+pub fn exception(error: Error, given: &str) -> PyErr {
+    match error {
+        Error::Memory { .. } => PyMemoryError::new_err(error.to_string()),
+        Error::StartShape { expected, found, .. } => bad_input(format!(
+            "the vectors in {given} have lengths {found:?}, but the tensor has shape {expected:?}"
+        )),
+        Error::StartFactor { mode, .. } => {
+            bad_input(format!("vector {mode} in {given} is zero, or has a NaN or infinite entry"))
+        }
+        Error::ComplexStart => bad_input(format!(
+            "the vectors in {given} are complex but the tensor is real; pass complex=True"
+        )),
+        other => bad_input(other),
+    }
+}
