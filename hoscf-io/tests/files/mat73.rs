@@ -68,3 +68,10 @@ fn structs_that_share_their_fields_cannot_multiply_without_end() {
     }
     assert_refused(file.finish(&[("s", inner)]), &["limit"]);
 }
+
+#[test]
+fn a_size_that_overflows_is_refused() {
+    let mut file = Writer::new();
+    let x = file.doubles(&[u32::MAX.into(); 3], &ramp(1), Storage::Early);
+    assert!(ReadOptions::new().read_bytes(file.finish(&[("x", x)])).is_err());
+}
