@@ -1,0 +1,64 @@
+"""MPI ranks beside threads on one machine: time per iteration, and memory per rank.
+
+Needs a `hoscf` built with the feature `mpi`, Open MPI, GNU time, and the right to run `unshare`.
+"""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from common import ROOT, Report, gaussian, label, shrunk
+
+# The launcher listens on every interface, so it runs where only loopback exists.
+LAUNCHER = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh", "mpirun"]
+LAUNCHER += ["--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1"]
+LAUNCHER += ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+
+
+def solve(program: list[str], path: Path, ranks: int, flags: str) -> float:
+    """The seconds of the solve. One rank means no MPI."""
+    command = [*program, "solve", str(path), "--json", *flags.split()]
+    command = [*LAUNCHER, "-n", str(ranks), *command, "--mpi"] if ranks > 1 else command
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if not done.stdout or (report := json.loads(done.stdout))["ranks"] != ranks:
+        raise SystemExit(f"the solve did not run on {ranks} ranks: {done.stderr}")
+    return float(report["seconds"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", help="the path of hoscf")
+    parser.add_argument("--output", type=Path, default=ROOT / "target" / "benches")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to test this script")
+    options = parser.parse_args()
+    report, rows = Report(options.output, "cluster"), []
+    with tempfile.TemporaryDirectory() as folder:
+        path, peaks = Path(folder, "tensor.npy"), Path(folder, "peaks")
+        for length, order, count in (16, 6, 300), (8, 8, 300), (48, 5, 40):
+            shape = shrunk((length,) * order, options.quick)
+            np.save(path, gaussian(shape))
+            seconds: dict[tuple[int, int], list[float]] = {(1, 1): [], (1, 2): [], (2, 1): []}
+            for _ in range(1 if options.quick else 3):
+                for (ranks, threads), times in seconds.items():
+                    flags = f"--algorithm hoscf --tol 0 --max-iter {count} --threads {threads}"
+                    times.append(solve([options.program], path, ranks, flags) / count)
+            best = [min(times) for times in seconds.values()]
+            rows.append(
+                [label(shape), *(f"{s * 1e3:.2f}" for s in best), f"{best[1] / best[2]:.0%}"]
+            )
+        header = ["Shape", "1 thread", "2 threads", "2 ranks", "Ranks' speed / threads'"]
+        report.table("Milliseconds per HOSCF iteration", header, rows)
+
+        timed = ["/usr/bin/time", "--quiet", "-a", "-o", str(peaks), "-f", "%M", options.program]
+        solve(timed, path, 4, "--max-iter 6")
+        shares = [int(kib) * 1024 / path.stat().st_size for kib in peaks.read_text().split()]
+        shown = ", ".join(f"{share:.3f}" for share in shares)
+        report.write(f"Peak memory of four ranks, as a share of {label(shape)}: {shown}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,199 @@
+"""hoscf on each back end beside the read floor, NumPy HOPM, pyttb and TensorLy, in one run."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
+
+import hoscf
+from common import (
+    CORES,
+    PAPER_SHAPES,
+    ROOT,
+    Array,
+    Report,
+    Shape,
+    best_seconds,
+    gaussian,
+    label,
+    marginal_seconds,
+    shrunk,
+)
+from peers import PEERS, numpy_sweep, with_defaults
+
+ODD, CUBE, SIXTH = (37, 41, 29, 53, 7), (256,) * 3, (16,) * 6
+# A peer that would take longer than this is extrapolated from its time per sweep.
+PATIENCE_SECONDS = 15
+
+PEAK_MEMORY = """
+import re, sys, numpy, hoscf
+peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
+tensor = numpy.random.default_rng(0).standard_normal([int(n) for n in sys.argv[2:]])
+before = peak()
+hoscf.greedy(tensor, int(sys.argv[1]), max_iter=6)
+print(peak() - before)
+"""
+
+
+def read_seconds(tensor: Array) -> float:
+    """The floor: BLAS streams the tensor's bytes once."""
+    words = tensor.ravel("K").view(np.float64)
+    return best_seconds(lambda: words @ words, 20)
+
+
+def iteration_seconds(tensor: Array, **options: Any) -> float:
+    def run(count: int) -> None:
+        hoscf.rank_one(tensor, algorithm="hoscf", tol=0, max_iter=count, **options)
+
+    return marginal_seconds(run, 3, 43)
+
+
+def random_start(shape: Shape, seed: int) -> list[Array]:
+    return [gaussian((length,), seed=100 * seed + mode) for mode, length in enumerate(shape, 1)]
+
+
+def iterations(report: Report, quick: bool) -> None:
+    cases = [(shape, "float64", "C") for shape in [*PAPER_SHAPES, ODD]]
+    cases += [(ODD, "float64", "F"), ((2,) * 24, "float64", "C"), (CUBE, "float64", "C")]
+    cases += [(SIXTH, dtype, "C") for dtype in ("float32", "complex64", "complex128")]
+    names, rows, plotted = [*hoscf.BACKENDS, *PEERS], [], {}
+    for shape, dtype, order in cases:
+        tensor = gaussian(shrunk(shape, quick), dtype)
+        tensor = np.asfortranarray(tensor) if order == "F" else tensor
+        read = read_seconds(tensor)
+        reads = [iteration_seconds(tensor, backend=name) / read for name in hoscf.BACKENDS]
+        name = label(tensor.shape) + {"C": "", "F": ", Fortran"}[order]
+        if dtype == "float64" and tensor.ndim <= 8:
+            for peer in PEERS.values():
+                run = partial(peer(tensor), random_start(tensor.shape, 0))
+                many = 21 if peer is PEERS["NumPy HOPM"] else 4
+                reads.append(marginal_seconds(run, 1, many, 2) / read)
+            plotted[name] = reads
+        cells = [f"{r:.2f}" if r < 10 else f"{r:.0f}" for r in reads]
+        rows.append([name, dtype, f"{read * 1e3:.2f}", *cells, *"-" * (len(names) - len(cells))])
+    report.table("Reads per iteration", ["Shape", "Type", "Read (ms)", *names], rows)
+
+    figure = Figure(figsize=(8, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for index, name in enumerate(names):
+        ours = name in hoscf.BACKENDS
+        across = [reads[index] for reads in plotted.values()]
+        axes.plot(across, list(plotted), "o" if ours else "x", label="hoscf, " * ours + name)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set(xscale="log", xlabel="time per iteration, in plain reads of the tensor")
+    axes.invert_yaxis()
+    axes.grid(alpha=0.2)
+    figure.legend(loc="outside right center")
+    report.plot(figure, "reads")
+
+
+def sweeps_needed(tensor: Array, start: list[Array]) -> int:
+    factors, sweeps = [factor.copy() for factor in start], 0
+    while hoscf.rank_one(tensor, init=factors, max_iter=0).residual > 1e-8:
+        for _ in range(10):
+            numpy_sweep(tensor, factors)
+        sweeps += 10
+    return sweeps
+
+
+def solutions(report: Report, quick: bool) -> None:
+    rows = []
+    for shape in (SIXTH, CUBE):
+        tensor = gaussian(shrunk(shape, quick))
+        for seed in range(2):
+            start = random_start(tensor.shape, seed)
+            solve = partial(hoscf.rank_one, tensor, init=start, max_iter=10_000)
+            row = [label(tensor.shape)]
+            for name in hoscf.BACKENDS:
+                row.append(f"{best_seconds(partial(solve, backend=name)):.3f}")
+            row.append(f"{best_seconds(partial(solve, algorithm='hoscf'), 1):.2f}")
+            sweeps = sweeps_needed(tensor, start)
+            for peer in PEERS.values():
+                run = partial(peer(tensor), start)
+                estimate = marginal_seconds(run, 1, 5, 1) * sweeps
+                if estimate > PATIENCE_SECONDS:
+                    row.append(f"≈{estimate:.0f}")
+                else:
+                    row.append(f"{best_seconds(partial(run, sweeps), 1):.2f}")
+            rows.append([*row, str(solve().passes), str(sweeps)])
+    ours = [*(f"`auto`, {name}" for name in hoscf.BACKENDS), "`hoscf`, faer"]
+    header = ["Shape", *ours, *PEERS, "`auto` passes", "HOPM sweeps"]
+    report.table("Seconds to a residual of 1e-8, from one start", header, rows)
+
+
+def own_data(report: Report, path: Path) -> None:
+    tensor = np.load(path).astype(float)
+    jobs: dict[str, Callable[[], object]] = {
+        "hoscf, one start": partial(hoscf.rank_one, tensor, starts=1),
+        "hoscf, default": partial(hoscf.rank_one, tensor),
+        **with_defaults(tensor),
+    }
+    rows = []
+    for name, job in jobs.items():
+        found = hoscf.rank_one(tensor, init=job(), max_iter=0)
+        rows.append([name, f"{best_seconds(job, 7) * 1e3:.1f}", f"{found.residual:.0e}"])
+    report.table(f"{path.stem}, {label(tensor.shape)}", ["Solver", "ms", "Residual"], rows)
+
+
+def scaling(report: Report, quick: bool) -> None:
+    tensor, small = gaussian(shrunk(SIXTH, quick)), gaussian((10, 10, 10))
+    with threadpool_limits(1):
+        lone_read = read_seconds(tensor)
+    read, iteration = read_seconds(tensor), iteration_seconds(tensor)
+    lone_iteration = iteration_seconds(tensor, threads=1)
+    longer = iteration_seconds(gaussian(shrunk((160, *SIXTH[1:]), quick)))
+    solve = partial(hoscf.rank_one, tensor)
+    singles = sum(best_seconds(partial(solve, starts=1, seed=seed), 2) for seed in range(16))
+    tiny = [
+        best_seconds(partial(hoscf.rank_one, small, starts=1, threads=n), 500) for n in (CORES, 1)
+    ]
+    pairs = {
+        f"Plain read, 1 thread / {CORES}": (lone_read, read),
+        f"HOSCF iteration, 1 thread / {CORES}": (lone_iteration, iteration),
+        "16 starts / 16 solves": (best_seconds(partial(solve, starts=16)), singles),
+        "HOSCF iteration, 10 times the entries / 16⁶": (longer, iteration),
+        f"10³ from one start, {CORES} threads / 1": (tiny[0], tiny[1]),
+    }
+    rows = [
+        [name, f"{a * 1e3:.3g} / {b * 1e3:.3g}", f"{a / b:.2f}"] for name, (a, b) in pairs.items()
+    ]
+    report.table("Scaling", ["Comparison", "ms", "Ratio"], rows)
+    passes = [solve(algorithm="newton", seed=seed).passes for seed in range(21)]
+    report.write(f"`newton` on {label(tensor.shape)}: a median of {np.median(passes):.0f} passes.")
+
+
+def memory(report: Report, quick: bool) -> None:
+    rows = []
+    cases = [(SIXTH, 1), ((160, *SIXTH[1:]), 1), ((36,) * 5, 3), ((784, 5000, 10), 1)]
+    for shape, rank in [*cases, ((500,) * 3, 1)]:
+        shape = shrunk(shape, quick)
+        command = [sys.executable, "-W", "ignore", "-c", PEAK_MEMORY, str(rank), *map(str, shape)]
+        added, size = int(subprocess.check_output(command)), 8 * np.prod(shape)
+        rows.append([label(shape), rank, f"{size / 1e6:.0f}", f"{added / 1e6:.1f}"])
+    report.table("Memory", ["Shape", "Terms", "Tensor (MB)", "Added by the call (MB)"], rows)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (iterations, solutions, scaling, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="*", choices=parts, default=list(parts))
+    parser.add_argument("--tensor", type=Path, help="a .npy file of real data to compare on too")
+    parser.add_argument("--output", type=Path, default=ROOT / "target" / "benches")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to test this script")
+    options = parser.parse_args()
+    report = Report(options.output, "speed")
+    if options.tensor:
+        own_data(report, options.tensor)
+    for name in options.only:
+        parts[name](report, options.quick)
+
+
+if __name__ == "__main__":
+    main()
