@@ -61,7 +61,7 @@ impl Meter {
 
     fn show(&self, progress: &Progress) {
         let bar = self.bar.get_or_init(|| {
-            let style = ProgressStyle::with_template("{elapsed:>3} [{bar:20}] {wide_msg}");
+            let style = ProgressStyle::with_template("{elapsed:>3} [{bar:20}] {msg}");
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "));
             bar.with_elapsed(self.began.elapsed())

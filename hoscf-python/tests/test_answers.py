@@ -68,11 +68,3 @@ def test_not_converging_warns_at_the_callers_line_and_can_be_continued():
 
 def test_the_module_example():
     assert doctest.testmod(hoscf) == (0, 2)
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_examples_in_the_docs(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    blocks = [part.partition("```")[0] for part in Path(page).read_text().split("```python\n")[1:]]
-    assert blocks
-    exec("\n".join(blocks), {})

@@ -34,3 +34,7 @@ pub use hoscf_backend_nalgebra::{Nalgebra, nalgebra};
 pub use hoscf_traits::{
     Backend, Complex32, Complex64, DenseTensor, Layout, Scalar, ShapeError, Tensor, Wide,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct ReadmeExamples;
