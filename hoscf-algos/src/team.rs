@@ -2,8 +2,14 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
+
+/// How long a thread without work stays awake. Waking one can take as long as a small pass, and the
+/// next pass usually follows within this time.
+const LINGER: Duration = Duration::from_micros(500);
 
 /// Below this many entries, waking a thread costs more than it saves.
 pub const ENTRIES_PER_THREAD: usize = 1 << 18;
@@ -40,13 +46,28 @@ impl Team {
             && self.size > 1
             && let Some(workers) = self.workers.get_or_init(start)
         {
+            let unfinished = AtomicUsize::new(rest.len());
             workers.in_place_scope(|scope| {
-                rest.iter_mut().for_each(|job| scope.spawn(|_| work(job)));
+                for job in rest {
+                    scope.spawn(|_| {
+                        work(job);
+                        rayon::spawn(|| linger(|| rayon::yield_now() == Some(Yield::Executed)));
+                        unfinished.fetch_sub(1, Relaxed);
+                    });
+                }
                 work(first);
+                linger(|| unfinished.load(Relaxed) == 0);
             });
         } else {
             jobs.iter_mut().for_each(work);
         }
+    }
+}
+
+fn linger(mut done: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !done() && began.elapsed() < LINGER {
+        std::thread::yield_now();
     }
 }
 

@@ -5,6 +5,11 @@ use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Tile};
 use crate::Faer;
 use crate::kernel::Kernel;
 
+/// A narrow product with Aᵀ is bound by memory, and faer would walk down A's columns. Taking few rows
+/// at a time makes each a stream that the processor prefetches.
+const NARROW_WIDTH: usize = 16;
+const NARROW_DEPTH: usize = 8;
+
 /// A matrix as a tile with one row in each slab, so that its rows become the kernel's streams.
 fn as_tile<T>(a: Matrix<'_, T>) -> Tile<'_, T> {
     Tile::new(a.entries(), [a.rows(), 1, a.cols()], [a.stride(), a.cols()])
@@ -33,8 +38,14 @@ macro_rules! contract {
                 let a = MatRef::from_row_major_slice_with_stride(a.entries(), rows, cols, stride);
                 let a = if op == Op::Plain { a } else { a.transpose() };
                 let x = MatRef::from_row_major_slice(x, a.ncols(), width);
-                let y = MatMut::from_row_major_slice_mut(y, a.nrows(), width);
-                matmul(y, Accum::Add, a, x, <$T>::from(1.0), Par::Seq);
+                let mut y = MatMut::from_row_major_slice_mut(y, a.nrows(), width);
+                let narrow = op == Op::Transposed && width <= NARROW_WIDTH;
+                let depth = if narrow { NARROW_DEPTH } else { a.ncols() };
+                for k in (0..a.ncols()).step_by(depth) {
+                    let n = depth.min(a.ncols() - k);
+                    let (a, x) = (a.subcols(k, n), x.subrows(k, n));
+                    matmul(y.as_mut(), Accum::Add, a, x, <$T>::from(1.0), Par::Seq);
+                }
             }
 
             fn contract_matrix(&self, a: Matrix<'_, $T>, weights: [&[$T]; 2], sums: [&mut [$T]; 2]) {

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 use hoscf_traits::Tile;
@@ -10,16 +11,12 @@ use pulp::{Arch, Simd, WithSimd};
 
 use crate::lanes::Lanes;
 
-/// Slabs read side by side. They keep several memory requests in flight, and share each update of
-/// the Q×R sum.
-const STREAMS: usize = 4;
-
-/// How far ahead of each stream to prefetch.
-const PREFETCH_BYTES: usize = 1024;
+/// How far ahead of each stream to prefetch, at least.
+const PREFETCH_BYTES: usize = 4096;
 
 /// Rows are taken in bands of this size, so that their part of the Q×R sum stays in cache while
 /// every slab goes by.
-const BAND_BYTES: usize = 64 << 10;
+const BAND_BYTES: usize = 256 << 10;
 
 /// The sums of `Contract::contract_tile`. Those whose flag is off are not computed, and their
 /// slices and weights are never touched.
@@ -41,9 +38,18 @@ impl<T: Lanes, const PQ: bool, const PR: bool, const QR: bool> Kernel<'_, T, PQ,
         arch.dispatch(self);
     }
 
+    /// Slabs that are read side by side share each update of the Q×R sum, and rows share each of
+    /// the P×R sum. More than four streams in all would evict one another from the first cache when
+    /// the strides are powers of two.
     #[inline(always)]
-    fn tile<S: Simd>(mut self, simd: S) {
-        let [slabs, rows, cols] = self.tile.dims();
+    fn tile<S: Simd>(self, simd: S) {
+        if PR { self.blocks::<S, 2, 2>(simd) } else { self.blocks::<S, 4, 1>(simd) }
+    }
+
+    #[inline(always)]
+    fn blocks<S: Simd, const SLABS: usize, const ROWS: usize>(mut self, simd: S) {
+        let ([slabs, rows, cols], [slab_stride, row_stride]) =
+            (self.tile.dims(), self.tile.strides());
         // The last register of a row ends with the row, so it overlaps the one before. These
         // weights silence the lanes that were already counted.
         let mut fresh = T::Vector::<S>::zeroed();
@@ -52,34 +58,54 @@ impl<T: Lanes, const PQ: bool, const PR: bool, const QR: bool> Kernel<'_, T, PQ,
         for (lane, weight) in lanes.iter_mut().enumerate() {
             *weight = if lane < overlap { T::zero() } else { T::one() };
         }
+        // Whole blocks ahead, since rows need not adjoin.
+        let (row_bytes, step) =
+            (cols * size_of::<T>(), if PR { ROWS * row_stride } else { slab_stride });
+        let ahead = match row_bytes <= BAND_BYTES / 4 {
+            true => step * PREFETCH_BYTES.div_ceil(ROWS * row_bytes),
+            false => PREFETCH_BYTES / size_of::<T>(),
+        };
 
-        let band = (BAND_BYTES / size_of::<T>() / cols).max(1);
-        let apart = slabs / STREAMS;
-        let mut first = 0;
-        while first < rows {
+        let (band, apart) = ((BAND_BYTES / row_bytes / ROWS).max(1) * ROWS, slabs / SLABS);
+        for first in (0..rows).step_by(band) {
             let band = first..rows.min(first + band);
             for i in 0..apart {
-                for j in band.clone() {
-                    self.rows::<S, STREAMS>(simd, from_fn(|s| i + s * apart), j, fresh);
-                }
+                let slabs = from_fn(|s| i + s * apart);
+                self.band::<S, SLABS, ROWS>(simd, slabs, band.clone(), fresh, ahead);
             }
-            for i in apart * STREAMS..slabs {
-                for j in band.clone() {
-                    self.rows(simd, [i], j, fresh);
-                }
+            for i in apart * SLABS..slabs {
+                self.band::<S, 1, ROWS>(simd, [i], band.clone(), fresh, ahead);
             }
-            first = band.end;
         }
     }
 
-    /// Row `j` of each of `slabs`.
     #[inline(always)]
-    fn rows<S: Simd, const N: usize>(
+    fn band<S: Simd, const SLABS: usize, const ROWS: usize>(
         &mut self,
         simd: S,
-        slabs: [usize; N],
+        slabs: [usize; SLABS],
+        mut rows: Range<usize>,
+        fresh: T::Vector<S>,
+        ahead: usize,
+    ) {
+        while rows.len() >= ROWS {
+            self.block::<S, SLABS, ROWS>(simd, slabs, rows.start, fresh, ahead);
+            rows.start += ROWS;
+        }
+        for j in rows {
+            self.block::<S, SLABS, 1>(simd, slabs, j, fresh, ahead);
+        }
+    }
+
+    /// The rows from `j` on of each of `slabs`.
+    #[inline(always)]
+    fn block<S: Simd, const SLABS: usize, const ROWS: usize>(
+        &mut self,
+        simd: S,
+        slabs: [usize; SLABS],
         j: usize,
         fresh: T::Vector<S>,
+        ahead: usize,
     ) {
         let ([_, rows, cols], [slab_stride, row_stride]) = (self.tile.dims(), self.tile.strides());
         let ([p, q, r], [pq, pr, qr]) = (self.weights, &mut self.sums);
@@ -87,14 +113,14 @@ impl<T: Lanes, const PQ: bool, const PR: bool, const QR: bool> Kernel<'_, T, PQ,
 
         let entries = self.tile.entries().as_ptr().wrapping_add(j * row_stride);
         let (pr, qr) = (pr.as_mut_ptr(), qr.as_mut_ptr().wrapping_add(j * cols));
-        let q = if PR { q[j].splat(simd) } else { zero };
-        let mut p_lanes = [zero; N];
-        if QR {
-            for s in 0..N {
-                p_lanes[s] = p[slabs[s]].splat(simd);
-            }
+        let (mut p_lanes, mut q_lanes) = ([zero; SLABS], [zero; ROWS]);
+        for s in (0..SLABS).filter(|_| QR) {
+            p_lanes[s] = p[slabs[s]].splat(simd);
         }
-        let mut dots = [zero; N];
+        for t in (0..ROWS).filter(|_| PR) {
+            q_lanes[t] = q[j + t].splat(simd);
+        }
+        let mut dots = [[zero; ROWS]; SLABS];
 
         // A macro, since a closure would not inherit the caller's instruction set.
         macro_rules! register {
@@ -104,25 +130,29 @@ impl<T: Lanes, const PQ: bool, const PR: bool, const QR: bool> Kernel<'_, T, PQ,
                 unsafe {
                     let k = $k;
                     let r = if PQ { load::<T, S>(r.as_ptr().add(k)) } else { zero };
-                    let mut across = if QR { load::<T, S>(qr.add(k)) } else { zero };
-                    for s in 0..N {
-                        let at = entries.add(slabs[s] * slab_stride + k);
-                        prefetch(at.wrapping_byte_add(PREFETCH_BYTES));
-                        let $entry = load::<T, S>(at);
-                        let entry = $filter;
-                        if PQ {
-                            dots[s] = T::mul_add(simd, entry, r, dots[s]);
+                    let mut across = [zero; ROWS];
+                    for t in (0..ROWS).filter(|_| QR) {
+                        across[t] = load::<T, S>(qr.add(t * cols + k));
+                    }
+                    for s in 0..SLABS {
+                        let sum = pr.wrapping_add(slabs[s] * cols + k);
+                        let mut down = if PR { load::<T, S>(sum) } else { zero };
+                        for t in 0..ROWS {
+                            let at = entries.add(slabs[s] * slab_stride + t * row_stride + k);
+                            prefetch(at.wrapping_add(ahead));
+                            let $entry = load::<T, S>(at);
+                            let entry = $filter;
+                            // The compiler drops the sums that are not stored.
+                            dots[s][t] = T::mul_add(simd, entry, r, dots[s][t]);
+                            down = T::mul_add(simd, entry, q_lanes[t], down);
+                            across[t] = T::mul_add(simd, entry, p_lanes[s], across[t]);
                         }
                         if PR {
-                            let sum = pr.add(slabs[s] * cols + k);
-                            store::<T, S>(sum, T::mul_add(simd, entry, q, load::<T, S>(sum)));
-                        }
-                        if QR {
-                            across = T::mul_add(simd, entry, p_lanes[s], across);
+                            store::<T, S>(sum, down);
                         }
                     }
-                    if QR {
-                        store::<T, S>(qr.add(k), across);
+                    for t in (0..ROWS).filter(|_| QR) {
+                        store::<T, S>(qr.add(t * cols + k), across[t]);
                     }
                 }
             };
@@ -133,9 +163,9 @@ impl<T: Lanes, const PQ: bool, const PR: bool, const QR: bool> Kernel<'_, T, PQ,
         if cols % lanes != 0 {
             register!(cols - lanes, |entry| T::mul_add(simd, entry, fresh, zero));
         }
-        if PQ {
-            for s in 0..N {
-                pq[slabs[s] * rows + j] += T::total(simd, dots[s]);
+        for s in (0..SLABS).filter(|_| PQ) {
+            for t in 0..ROWS {
+                pq[slabs[s] * rows + j + t] += T::total(simd, dots[s][t]);
             }
         }
     }
@@ -180,13 +210,14 @@ unsafe fn store<T: Lanes, S: Simd>(to: *mut T, vector: T::Vector<S>) {
     unsafe { to.cast::<T::Vector<S>>().write_unaligned(vector) }
 }
 
+/// Into the second cache: the first is too small to hold the streams beside the sums.
 #[inline(always)]
 fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, which never faults, and every x86-64 processor has it.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;

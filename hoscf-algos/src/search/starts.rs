@@ -9,7 +9,7 @@ use crate::methods::fit_half;
 use crate::modes::{Half, Modes};
 use crate::problem::{Context, Point, Problem};
 use crate::unfolding::leading_vector;
-use crate::vector::{conjugated, set_direction};
+use crate::vector::{conjugated, norm, set_direction};
 use crate::{Algorithm, Error, Init};
 
 /// `auto` spends two of its starts on informed guesses once it has this many.
@@ -17,6 +17,9 @@ const ROOM_FOR_GUESSES: usize = 4;
 
 /// Products with the square unfolding, for the guess from its top singular pair.
 const POWER_STEPS: usize = 4;
+
+/// If rank-one fits capture this much of both vectors, further steps would only repeat HOPM's.
+const NEARLY_RANK_ONE: f64 = 0.98;
 
 /// Random numbers that depend on the seed, the term and the start, and so not on threads.
 pub struct Draw(Pcg64Mcg);
@@ -93,11 +96,17 @@ fn from_square_unfolding<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> 
     let mut point = Point::new(factors);
     let mut half = Half::Cols;
     let mut vector = context.modes.fuse(&point.factors, context.modes.half(half));
+    let mut well_fitted = 0;
     for _ in 0..POWER_STEPS {
         half = half.other();
         problem.half_product(half, &conjugated(&vector), 1, &mut vector);
         for _ in 0..2 {
             fit_half(&context, context.modes.half(half), &vector, &mut point);
+        }
+        well_fitted =
+            if point.value() >= NEARLY_RANK_ONE * norm(&vector) { well_fitted + 1 } else { 0 };
+        if well_fitted == 2 {
+            break;
         }
     }
     point.factors

@@ -115,11 +115,13 @@ impl Survey {
     }
 
     fn take_in<T: Scalar>(&mut self, chunk: &[T], offset: usize) {
-        let (squares, largest) = if T::EPSILON == f64::EPSILON {
-            squares(bytemuck::cast_slice::<T, f64>(chunk))
-        } else {
-            squares(bytemuck::cast_slice::<T, f32>(chunk))
-        };
+        let (squares, largest) = vectorised(
+            #[inline(always)]
+            || match T::EPSILON == f64::EPSILON {
+                true => squares(bytemuck::cast_slice::<T, f64>(chunk)),
+                false => squares(bytemuck::cast_slice::<T, f32>(chunk)),
+            },
+        );
         let size = |entry: &T| entry.re().abs().max(entry.im().abs());
         let mut part = Self::zeroed();
         if SAFE_SQUARES.contains(&squares) {
@@ -148,19 +150,27 @@ impl Survey {
     }
 }
 
+/// Compiles `work` for each instruction set. Without the `FnOnce` bound it would not be inlined.
+fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// The sum of squares and the largest magnitude, in a form that the compiler vectorises.
+#[inline(always)]
 fn squares<R: Scalar>(values: &[R]) -> (f64, f64) {
-    const LANES: usize = 8;
+    const LANES: usize = 32;
     let (mut sums, mut largest) = ([0.0; LANES], [0.0; LANES]);
-    let mut take = |values: &[R]| {
-        for ((value, sum), largest) in values.iter().zip(&mut sums).zip(&mut largest) {
-            let size = value.re().abs();
-            *sum += size * size;
-            *largest = if *largest > size { *largest } else { size };
-        }
-    };
     let (groups, rest) = values.as_chunks::<LANES>();
-    groups.iter().for_each(|group| take(group));
-    take(rest);
+    let mut padded = [R::zero(); LANES];
+    padded[..rest.len()].copy_from_slice(rest);
+    for groups in [groups, &[padded]] {
+        for group in groups {
+            for lane in 0..LANES {
+                let size = group[lane].re().abs();
+                sums[lane] += size * size;
+                largest[lane] = if largest[lane] > size { largest[lane] } else { size };
+            }
+        }
+    }
     (sums.iter().sum(), largest.into_iter().fold(0.0, f64::max))
 }
