@@ -75,7 +75,12 @@ def gaussian(shape: Shape, dtype: DTypeLike = np.float64, seed: int = 0) -> Arra
 
 def best_seconds(job: Callable[[], object], repeats: int = 3) -> float:
     """The least of several timings, after any library's threads have stopped spinning."""
-    time.sleep(0.15)
+    # Work on other threads shows as processor time that passes during a sleep.
+    for _ in range(50):
+        used = time.process_time()
+        time.sleep(0.01)
+        if time.process_time() - used < 0.002:
+            break
     best = float("inf")
     for _ in range(repeats):
         began = time.perf_counter()
@@ -88,3 +93,8 @@ def marginal_seconds(run: Callable[[int], object], few: int, many: int, repeats:
     """What one more iteration costs, with set-up left out."""
     short, long = best_seconds(lambda: run(few), repeats), best_seconds(lambda: run(many), repeats)
     return max(long - short, 1e-9) / (many - few)
+
+
+def in_turn(*timers: Callable[[], float], rounds: int = 5) -> list[float]:
+    """Each timer's median. They take turns, so that a noisy spell hits them all alike."""
+    return list(np.median([[timer() for timer in timers] for _ in range(rounds)], axis=0))

@@ -22,6 +22,7 @@ from common import (
     Shape,
     best_seconds,
     gaussian,
+    in_turn,
     label,
     marginal_seconds,
     shrunk,
@@ -42,17 +43,18 @@ print(peak() - before)
 """
 
 
-def read_seconds(tensor: Array) -> float:
+def read_seconds(tensor: Array, threads: int = CORES) -> float:
     """The floor: BLAS streams the tensor's bytes once."""
     words = tensor.ravel("K").view(np.float64)
-    return best_seconds(lambda: words @ words, 20)
+    with threadpool_limits(threads):
+        return best_seconds(lambda: words @ words, 10)
 
 
 def iteration_seconds(tensor: Array, **options: Any) -> float:
     def run(count: int) -> None:
         hoscf.rank_one(tensor, algorithm="hoscf", tol=0, max_iter=count, **options)
 
-    return marginal_seconds(run, 3, 43)
+    return marginal_seconds(run, 2, 22, 1)
 
 
 def random_start(shape: Shape, seed: int) -> list[Array]:
@@ -67,8 +69,9 @@ def iterations(report: Report, quick: bool) -> None:
     for shape, dtype, order in cases:
         tensor = gaussian(shrunk(shape, quick), dtype)
         tensor = np.asfortranarray(tensor) if order == "F" else tensor
-        read = read_seconds(tensor)
-        reads = [iteration_seconds(tensor, backend=name) / read for name in hoscf.BACKENDS]
+        timers = [partial(iteration_seconds, tensor, backend=name) for name in hoscf.BACKENDS]
+        read, *seconds = in_turn(partial(read_seconds, tensor), *timers)
+        reads = [each / read for each in seconds]
         name = label(tensor.shape) + {"C": "", "F": ", Fortran"}[order]
         if dtype == "float64" and tensor.ndim <= 8:
             for peer in PEERS.values():
@@ -135,34 +138,40 @@ def own_data(report: Report, path: Path) -> None:
         "hoscf, default": partial(hoscf.rank_one, tensor),
         **with_defaults(tensor),
     }
-    rows = []
-    for name, job in jobs.items():
+    rows, timers = [], [partial(best_seconds, job) for job in jobs.values()]
+    for (name, job), seconds in zip(jobs.items(), in_turn(*timers), strict=True):
         found = hoscf.rank_one(tensor, init=job(), max_iter=0)
-        rows.append([name, f"{best_seconds(job, 7) * 1e3:.1f}", f"{found.residual:.0e}"])
+        rows.append([name, f"{seconds * 1e3:.1f}", f"{found.residual:.0e}"])
     report.table(f"{path.stem}, {label(tensor.shape)}", ["Solver", "ms", "Residual"], rows)
 
 
 def scaling(report: Report, quick: bool) -> None:
-    tensor, small = gaussian(shrunk(SIXTH, quick)), gaussian((10, 10, 10))
-    with threadpool_limits(1):
-        lone_read = read_seconds(tensor)
-    read, iteration = read_seconds(tensor), iteration_seconds(tensor)
-    lone_iteration = iteration_seconds(tensor, threads=1)
-    longer = iteration_seconds(gaussian(shrunk((160, *SIXTH[1:]), quick)))
-    solve = partial(hoscf.rank_one, tensor)
-    singles = sum(best_seconds(partial(solve, starts=1, seed=seed), 2) for seed in range(16))
-    tiny = [
-        best_seconds(partial(hoscf.rank_one, small, starts=1, threads=n), 500) for n in (CORES, 1)
-    ]
+    tensor, longer = (gaussian(shrunk(shape, quick)) for shape in (SIXTH, (160, *SIXTH[1:])))
+    solve, small = partial(hoscf.rank_one, tensor), gaussian((10, 10, 10))
+    read, iterate = partial(read_seconds, tensor), partial(iteration_seconds, tensor)
+
+    def solve_small(threads: int) -> float:
+        return best_seconds(partial(hoscf.rank_one, small, starts=1, threads=threads), 500)
+
+    def solve_singly() -> object:
+        return [solve(starts=1, seed=seed) for seed in range(16)]
+
     pairs = {
-        f"Plain read, 1 thread / {CORES}": (lone_read, read),
-        f"HOSCF iteration, 1 thread / {CORES}": (lone_iteration, iteration),
-        "16 starts / 16 solves": (best_seconds(partial(solve, starts=16)), singles),
-        "HOSCF iteration, 10 times the entries / 16⁶": (longer, iteration),
-        f"10³ from one start, {CORES} threads / 1": (tiny[0], tiny[1]),
+        f"Plain read, 1 thread / {CORES}": in_turn(lambda: read(1), read),
+        f"HOSCF iteration, 1 thread / {CORES}": in_turn(lambda: iterate(threads=1), iterate),
+        "16 starts / 16 solves": [
+            best_seconds(partial(solve, starts=16)),
+            best_seconds(solve_singly),
+        ],
+        "HOSCF iteration, 160 M entries / 16 M": in_turn(
+            lambda: iteration_seconds(longer), iterate
+        ),
+        f"10³ from one start, {CORES} threads / 1": in_turn(
+            lambda: solve_small(CORES), lambda: solve_small(1)
+        ),
     }
     rows = [
-        [name, f"{a * 1e3:.3g} / {b * 1e3:.3g}", f"{a / b:.2f}"] for name, (a, b) in pairs.items()
+        [name, f"{a * 1e3:.4g} / {b * 1e3:.4g}", f"{a / b:.2f}"] for name, (a, b) in pairs.items()
     ]
     report.table("Scaling", ["Comparison", "ms", "Ratio"], rows)
     passes = [solve(algorithm="newton", seed=seed).passes for seed in range(21)]

@@ -109,8 +109,10 @@ fn group(modes: &Modes, kept: &[usize]) -> [Vec<usize>; 3] {
     let runs = |(q, r): (usize, usize)| [&kept[..q], &kept[q..r], &kept[r..]];
     let cost = |&cuts: &(usize, usize)| {
         let [p, q, r] = runs(cuts).map(|run| modes.fused_len(run.iter().copied()) as u128);
-        // Among equals, as with singleton modes, even runs keep the recursion shallow.
-        (p * q * (1 + ROW_COST as u128) + (p + q) * r, runs(cuts).map(<[_]>::len).into_iter().max())
+        // Among equals, as with singleton modes, even runs keep the recursion shallow. After that a
+        // small Q×R face is best, since every slab revisits it.
+        let longest = runs(cuts).map(<[_]>::len).into_iter().max();
+        (p * q * (1 + ROW_COST as u128) + (p + q) * r, longest, q * r)
     };
     let cuts = (1..kept.len()).flat_map(|q| (q + 1..kept.len()).map(move |r| (q, r)));
     runs(cuts.min_by_key(cost).unwrap_or((0, 1))).map(<[_]>::to_vec)
