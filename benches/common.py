@@ -95,6 +95,6 @@ def marginal_seconds(run: Callable[[int], object], few: int, many: int, repeats:
     return max(long - short, 1e-9) / (many - few)
 
 
-def in_turn(*timers: Callable[[], float], rounds: int = 5) -> list[float]:
+def in_turn(*timers: Callable[[], float], rounds: int = 9) -> list[float]:
     """Each timer's median. They take turns, so that a noisy spell hits them all alike."""
     return list(np.median([[timer() for timer in timers] for _ in range(rounds)], axis=0))

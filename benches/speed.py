@@ -54,7 +54,7 @@ def iteration_seconds(tensor: Array, **options: Any) -> float:
     def run(count: int) -> None:
         hoscf.rank_one(tensor, algorithm="hoscf", tol=0, max_iter=count, **options)
 
-    return marginal_seconds(run, 2, 22, 1)
+    return marginal_seconds(run, 1, 11, 2)
 
 
 def random_start(shape: Shape, seed: int) -> list[Array]:
@@ -163,6 +163,7 @@ def scaling(report: Report, quick: bool) -> None:
             best_seconds(partial(solve, starts=16)),
             best_seconds(solve_singly),
         ],
+        "Plain read, 160 M entries / 16 M": in_turn(lambda: read_seconds(longer), read),
         "HOSCF iteration, 160 M entries / 16 M": in_turn(
             lambda: iteration_seconds(longer), iterate
         ),

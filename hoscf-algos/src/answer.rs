@@ -63,7 +63,7 @@ pub struct RankOne<W> {
     pub history: Vec<Iterate>,
     /// How many starts were tried.
     pub starts: usize,
-    /// How many of them reached this value. If only one did, a better value may well exist.
+    /// How many of them reached this value. If only one of many did, a better value may well exist.
     pub hits: usize,
     /// Trips over the tensor, for all starts together.
     pub passes: usize,
@@ -115,7 +115,7 @@ pub struct Certificate {
     pub value: f64,
     /// An upper bound on the spectral norm, with an allowance for rounding.
     pub upper_bound: f64,
-    /// The modes on one side of the unfolding that gave the bound. Empty if the bound is ‖A‖_F.
+    /// The modes on one side of the unfolding that gave the bound. Empty if none did.
     pub unfolding: Vec<usize>,
     /// Whether the factors are stationary, and no direction that curves upward was found.
     pub local_maximum: bool,

@@ -9,7 +9,7 @@ use crate::methods::ascent_direction;
 use crate::modes::Modes;
 use crate::problem::{Point, Problem, default_tolerance};
 use crate::unfolding::Unfolding;
-use crate::{Certificate, Error};
+use crate::{Certificate, Error, dominance};
 
 /// Multiply-adds that groups of modes may cost, unless the single modes cost more.
 const GROUP_BUDGET: f64 = 4e9;
@@ -27,11 +27,13 @@ pub fn certify<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Result<Cer
         || point.residual <= 2.0 * context.tolerance.clamp(usual, 1e-3)
             && !context.is_negligible(value)
             && ascent_direction(&context, &point, false, CURVATURE_EFFORT).is_none();
+    let from_dominance = dominance::bound(&context, &point).unwrap_or(f64::INFINITY);
     drop(point);
 
     // λ's error is the square of the residual, or else the rounding of a pass.
     let meets = |bound: f64| bound <= value * (1.0 + 0.1 * usual);
-    let (mut bound, mut side) = (context.norm * (1.0 + 64.0 * f64::EPSILON), Vec::new());
+    let frobenius = context.norm * (1.0 + 64.0 * f64::EPSILON);
+    let (mut bound, mut side) = (frobenius.min(from_dominance), Vec::new());
     for unfolding in affordable::<W>(context.modes, context.settings.memory_limit) {
         if meets(bound) || context.watch.cancelled() {
             break;

@@ -7,6 +7,7 @@
 
 mod answer;
 mod certify;
+mod dominance;
 mod driver;
 mod error;
 mod greedy;

@@ -26,7 +26,7 @@ def test_every_back_end_solves_the_sample(backend):
     rest = np.linalg.norm(tensor - answer.value * outer(answer.factors))
     assert answer.relative_error == pytest.approx(rest / np.linalg.norm(tensor))
     assert answer.history.shape == (answer.iterations, 2)
-    assert answer.value < answer.certificate.upper_bound < 1.013 * answer.value
+    assert answer.value <= answer.certificate.upper_bound < (1 + 1e-9) * answer.value
 
 
 def test_a_matrix_gives_its_largest_singular_value():

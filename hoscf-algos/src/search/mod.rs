@@ -6,19 +6,20 @@
 mod race;
 mod starts;
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use hoscf_traits::Wide;
 
 pub use starts::{Draw, basis_factors, stack_of, start};
+use starts::{UNFOLDING_START, unfolding_guess};
 
 use crate::driver::Attempt;
-use crate::methods::{Sweeper, method};
+use crate::methods::{Newton, Sweeper, method};
 use crate::modes::Modes;
 use crate::problem::{Context, Problem, default_tolerance};
 use crate::team::{ALONE, ENTRIES_PER_THREAD, pieces};
-use crate::{Algorithm, Error, Stage, Status};
+use crate::{Algorithm, Error, Init, Stage, Status, dominance};
 
 /// `auto` tries this much work's worth of starts, in entries read, within these limits.
 const BUDGET: usize = 1 << 26;
@@ -94,12 +95,24 @@ pub fn search<W: Wide>(problem: &mut Problem<W>) -> Result<Tally<W>, Error> {
         1
     };
 
+    let mut guess = None;
+    if racing && settings.starts.is_none() && settings.init == Init::Gaussian {
+        match look_for_dominant_term(problem) {
+            ControlFlow::Break(end) => return Ok(Tally::new(end)),
+            ControlFlow::Continue(factors) => guess = Some(factors),
+        }
+    }
+
     let (mut tally, mut tried): (Option<Tally<W>>, _) = (None, 0);
     loop {
         problem.context.starts = tried + planned;
         for indices in pieces(tried..tried + planned, round) {
             problem.context.start = indices.start;
-            let stacks = indices.clone().map(|index| start(problem, index));
+            let stacks = indices.clone().map(|index| {
+                guess
+                    .take_if(|_| index == UNFOLDING_START)
+                    .map_or_else(|| start(problem, index), Ok)
+            });
             let stacks = stacks.collect::<Result<Vec<_>, _>>()?;
             let ends = match racing {
                 true => race::race(problem, stacks, tally.as_ref().map(|tally| &tally.best)),
@@ -122,6 +135,21 @@ pub fn search<W: Wide>(problem: &mut Problem<W>) -> Result<Tally<W>, Error> {
             return Ok(Tally { starts: tried, ..tally });
         }
         extensions -= 1;
+    }
+}
+
+/// Real data often has one term so large that no other start could beat it. Ends the search with
+/// that term, or goes on with the guess as one of the starts.
+fn look_for_dominant_term<W: Wide>(problem: &mut Problem<W>) -> ControlFlow<Attempt<W>, Vec<W>> {
+    let (context, guess) = (problem.context, unfolding_guess(problem));
+    if dominance::margin(&context, guess.value()) <= 0.0 {
+        return ControlFlow::Continue(guess.factors);
+    }
+    let mut attempt = Attempt::new(guess.factors);
+    attempt.finish(problem, &mut Newton::new(context.modes, false));
+    match dominance::margin(&context, attempt.value()) > 0.0 {
+        true => ControlFlow::Break(attempt),
+        false => ControlFlow::Continue(attempt.point.factors),
     }
 }
 

@@ -17,7 +17,10 @@ const FINALISTS: usize = 2;
 const LAP: usize = 6;
 
 /// Two starts whose rank-one tensors overlap this much are bound for the same maximum.
-const SAME_PLACE: f64 = 0.999;
+const SAME_PLACE: f64 = 0.98;
+
+/// A finalist that can come this close to the best value is finished too, as evidence for it.
+const NEAR_TIE: f64 = 0.999;
 
 /// A start is hopeless if it could not catch up in this many sweeps at its present pace.
 const HORIZON: f64 = 50.0;
@@ -58,8 +61,7 @@ pub fn race<W: Wide>(
     let mut ends: Vec<Attempt<W>> = Vec::new();
     for mut attempt in field.into_iter().take(FINALISTS) {
         let to_beat = ends.iter().chain(record).map(Attempt::value).fold(0.0, f64::max);
-        // One that only ties is finished too, as evidence for the best value.
-        let hopeful = potential(&attempt) >= SAME_PLACE * to_beat;
+        let hopeful = potential(&attempt) >= NEAR_TIE * to_beat;
         if hopeful && (ends.is_empty() || !context.watch.cancelled()) {
             attempt.finish(problem, &mut Newton::new(context.modes, false));
             ends.push(attempt);

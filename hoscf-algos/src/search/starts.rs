@@ -15,6 +15,9 @@ use crate::{Algorithm, Error, Init};
 /// `auto` spends two of its starts on informed guesses once it has this many.
 const ROOM_FOR_GUESSES: usize = 4;
 
+/// The start that [`unfolding_guess`] supplies.
+pub const UNFOLDING_START: usize = 2;
+
 /// Products with the square unfolding, for the guess from its top singular pair.
 const POWER_STEPS: usize = 4;
 
@@ -50,11 +53,9 @@ impl Draw {
     }
 }
 
-/// The unit factors of start number `index`.
-pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, Error> {
-    let context = problem.context;
+fn random_factors<W: Wide>(context: &Context<'_>, index: usize) -> Vec<W> {
     let (settings, modes) = (context.settings, context.modes);
-    let mut draw = Draw::new(&context, [index, 0]);
+    let mut draw = Draw::new(context, [index, 0]);
     let mut factors = basis_factors(modes, 0);
     // In the user's order, so that both layouts of a tensor get the same starts.
     for part in modes.in_user_order().into_iter().map(|mode| modes.part(mode)) {
@@ -64,7 +65,14 @@ pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, 
         };
         set_direction(&mut factors[part], &entries);
     }
+    factors
+}
 
+/// The unit factors of start number `index`.
+pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, Error> {
+    let context = problem.context;
+    let (settings, modes) = (context.settings, context.modes);
+    let mut factors = random_factors(&context, index);
     let guessing = settings.algorithm == Algorithm::Auto && context.starts >= ROOM_FOR_GUESSES;
     match index {
         0 if settings.init == Init::Hosvd => {
@@ -75,7 +83,7 @@ pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, 
         }
         // Random starts seldom find a lone large entry, or a weak signal in much noise.
         1 if guessing => factors = basis_factors(modes, context.peak_offset),
-        2 if guessing => factors = from_square_unfolding(problem, factors),
+        UNFOLDING_START if guessing => factors = unfolding_guess(problem).factors,
         _ => {}
     }
     Ok(factors)
@@ -90,16 +98,20 @@ pub fn basis_factors<W: Wide>(modes: &Modes, offset: usize) -> Vec<W> {
     factors
 }
 
-/// Rank-one fits to rough singular vectors of the most nearly square unfolding.
-fn from_square_unfolding<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Vec<W> {
+/// Rank-one fits to rough singular vectors of the most nearly square unfolding. The point's value
+/// is only an estimate.
+pub fn unfolding_guess<W: Wide>(problem: &mut Problem<W>) -> Point<W> {
     let context = problem.context;
-    let mut point = Point::new(factors);
+    let mut point = Point::new(random_factors(&context, UNFOLDING_START));
     let mut half = Half::Cols;
     let mut vector = context.modes.fuse(&point.factors, context.modes.half(half));
     let mut well_fitted = 0;
     for _ in 0..POWER_STEPS {
         half = half.other();
-        problem.half_product(half, &conjugated(&vector), 1, &mut vector);
+        let weights = conjugated(&vector);
+        let mut unit = weights.clone();
+        set_direction(&mut unit, &weights);
+        problem.half_product(half, &unit, 1, &mut vector);
         for _ in 0..2 {
             fit_half(&context, context.modes.half(half), &vector, &mut point);
         }
@@ -109,7 +121,7 @@ fn from_square_unfolding<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> 
             break;
         }
     }
-    point.factors
+    point
 }
 
 /// The user's factors, checked and normalised.

@@ -24,7 +24,7 @@ class Certificate:
     upper_bound: float
     """A true bound, with an allowance for rounding; never an estimate."""
     unfolding: tuple[int, ...]
-    """The modes on one side of the unfolding that gave the bound; empty for the Frobenius norm."""
+    """The modes on one side of the unfolding that gave the bound; empty if none did."""
     local_maximum: bool
     """Whether the factors are stationary, and no direction that curves upward was found."""
     optimal: bool
@@ -54,7 +54,7 @@ class RankOne:
     starts: int
     """How many starts were tried."""
     hits: int
-    """How many reached this value. If only one did, a better value may well exist."""
+    """How many reached this value. If only one of many did, a better value may well exist."""
     passes: int
     """Trips over the tensor."""
     backend: str

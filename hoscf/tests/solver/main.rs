@@ -2,6 +2,7 @@
 
 mod blocks;
 mod closed_forms;
+mod dominance;
 mod edges;
 mod greedy;
 mod invariance;
