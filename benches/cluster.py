@@ -54,7 +54,8 @@ def main() -> None:
         report.table("Milliseconds per HOSCF iteration", header, rows)
 
         timed = ["/usr/bin/time", "--quiet", "-a", "-o", str(peaks), "-f", "%M", options.program]
-        solve(timed, path, 4, "--max-iter 6")
+        # An exit status of 3 would make the launcher kill the ranks that have yet to report.
+        solve(["sh", "-c", '"$@" || true', "sh", *timed], path, 4, "--max-iter 6")
         shares = [int(kib) * 1024 / path.stat().st_size for kib in peaks.read_text().split()]
         shown = ", ".join(f"{share:.3f}" for share in shares)
         report.write(f"Peak memory of four ranks, as a share of {label(shape)}: {shown}.")

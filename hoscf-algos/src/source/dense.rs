@@ -109,6 +109,9 @@ impl<T: Scalar> Source<T::Wide> for Dense<'_, T> {
             Half::Rows => (Op::Plain, 1, 2),
             Half::Cols => (Op::Transposed, 2, 1),
         };
+        if self.matrix.is_shard() {
+            out.fill(0.0.cast());
+        }
         let outputs = [Output { entries: out, axis }];
         self.matrix.sweep(self.team, &mut self.scratch, outputs, |tile, ranges, out, buffer| {
             let x = &weights[ranges[summed].start * width..ranges[summed].end * width];

@@ -111,8 +111,14 @@ impl<'a, T: Scalar> Grid<'a, T> {
         Self { dims, bricks, entries: runs.iter().map(|run| run.entries.len()).sum() }
     }
 
+    /// Whether this is less than the whole tensor.
+    pub fn is_shard(&self) -> bool {
+        self.entries < self.dims.iter().product()
+    }
+
     /// Clears `outputs` and calls `work` on every tile, with the ranges it covers, the windows to
-    /// add to, and a buffer of zeros that it must leave so.
+    /// add to, and a buffer of zeros that it must leave so. Rows of an output that lie beyond a
+    /// shard are not touched, and so take up no memory.
     pub fn sweep<const N: usize>(
         &self,
         team: &Team,
@@ -124,25 +130,27 @@ impl<'a, T: Scalar> Grid<'a, T> {
         while scratch.len() < threads {
             scratch.push(Scratch { tile_sums: Vec::new(), private: Default::default() });
         }
-        let extent = self.extent(axis);
-        let shapes = outputs.each_ref().map(|output| (output.axis, output.entries.len()));
+        let shapes = outputs.each_mut().map(|output| {
+            let (rows, width) =
+                (self.extent(output.axis), output.entries.len() / self.dims[output.axis]);
+            output.entries =
+                &mut std::mem::take(&mut output.entries)[rows.start * width..rows.end * width];
+            (output.axis, rows, width)
+        });
         let mut unclaimed = outputs.each_mut().map(|output| &mut *output.entries);
         let mut jobs = Vec::with_capacity(threads);
         for (thread, Scratch { tile_sums, private }) in scratch[..threads].iter_mut().enumerate() {
-            let mut share = cut(&extent, thread, threads);
-            // The outer threads also clear the rows that lie beyond a shard.
-            share.start = if thread == 0 { 0 } else { share.start };
-            share.end = if thread + 1 == threads { self.dims[axis] } else { share.end };
+            let share = cut(&self.extent(axis), thread, threads);
             let mut windows = Vec::with_capacity(N);
-            for ((rest, private), (row_axis, len)) in unclaimed.iter_mut().zip(private).zip(shapes)
+            for ((rest, private), (row_axis, rows, width)) in
+                unclaimed.iter_mut().zip(private).zip(shapes.clone())
             {
-                let width = len / self.dims[row_axis];
                 let (entries, first_row) = if row_axis == axis {
                     (rest.split_off_mut(..share.len() * width).unwrap_or_default(), share.start)
                 } else if thread == 0 {
-                    (std::mem::take(rest), 0)
+                    (std::mem::take(rest), rows.start)
                 } else {
-                    (zeroed_later(private, len), 0)
+                    (zeroed_later(private, rows.len() * width), rows.start)
                 };
                 windows.push(Window { entries, first_row, width });
             }
