@@ -109,8 +109,7 @@ def example3(report: Report, options: argparse.Namespace) -> None:
 
 def breakdown(report: Report, options: argparse.Namespace) -> None:
     shapes = ["x".join(map(str, shrunk(shape, options.quick))) for shape in PAPER_SHAPES]
-    command = ["cargo", "run", "--quiet", "-p", "hoscf-benches", "--bin", "breakdown"]
-    command += [] if options.quick else ["--release"]
+    command = ["cargo", "run", "--release", "--quiet", "-p", "hoscf-benches", "--bin", "breakdown"]
     table = subprocess.check_output([*command, *shapes], cwd=ROOT, text=True)
     report.write(f"## Ten HOSCF iterations on one thread\n\n{table.strip()}")
 
