@@ -49,7 +49,7 @@ macro_rules! contract {
                 width: usize,
                 y: &mut [$scalar],
             ) {
-                if width == 1 { Blas::gemv(op, a, x, y) } else { matmul(op, a, x, width, y) }
+                matmul(op, a, x, width, y);
             }
         }
     )*};

@@ -69,10 +69,7 @@ macro_rules! contract {
                 width: usize,
                 y: &mut [$scalar],
             ) {
-                match width {
-                    1 => self.matvec(op, a, x, y),
-                    _ => gemm::matmul::<$scalar, $real>(op, a, x, width, y),
-                }
+                gemm::matmul::<$scalar, $real>(op, a, x, width, y);
             }
         }
     )*};

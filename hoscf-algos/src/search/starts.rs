@@ -72,21 +72,21 @@ fn random_factors<W: Wide>(context: &Context<'_>, index: usize) -> Vec<W> {
 pub fn start<W: Wide>(problem: &mut Problem<W>, index: usize) -> Result<Vec<W>, Error> {
     let context = problem.context;
     let (settings, modes) = (context.settings, context.modes);
-    let mut factors = random_factors(&context, index);
     let guessing = settings.algorithm == Algorithm::Auto && context.starts >= ROOM_FOR_GUESSES;
-    match index {
+    Ok(match index {
         0 if settings.init == Init::Hosvd => {
+            let mut factors = random_factors(&context, index);
             for mode in 0..modes.order() {
                 let vector = leading_vector(problem, mode)?;
                 set_direction(&mut factors[modes.part(mode)], &vector);
             }
+            factors
         }
         // Random starts seldom find a lone large entry, or a weak signal in much noise.
-        1 if guessing => factors = basis_factors(modes, context.peak_offset),
-        UNFOLDING_START if guessing => factors = unfolding_guess(problem).factors,
-        _ => {}
-    }
-    Ok(factors)
+        1 if guessing => basis_factors(modes, context.peak_offset),
+        UNFOLDING_START if guessing => unfolding_guess(problem).factors,
+        _ => random_factors(&context, index),
+    })
 }
 
 /// The factors that pick out the entry at `offset`.
