@@ -39,7 +39,11 @@ def test_any_other_exception_comes_through():
 
 
 @pytest.mark.parametrize("length", [{"max_iter": 10**12}, {"starts": 10**9}])
-def test_another_thread_runs_and_its_ctrl_c_interrupts(length):
+def test_another_thread_runs_and_its_ctrl_c_interrupts(length, request):
+    # A process started in the background inherits SIGINT as ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
     def solve_until_interrupted():
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         hoscf.rank_one(TENSOR, tol=0, **length)
