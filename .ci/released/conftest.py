@@ -1,4 +1,4 @@
-"""Holds today's code to the first release, whose files come from the repository's history.
+"""Holds today's code to every release, whose files come from the repository's history.
 
 `.ci/run released` builds what these tests need, and runs them.
 """
@@ -7,17 +7,25 @@ import shutil
 import subprocess
 
 import pytest
-from release import COMMIT, ROOT, TARGET, run
+from release import RELEASES, ROOT, TARGET, folder, run
 
 
-@pytest.fixture(scope="session")
-def released():
-    """The folder of the release's files. Its path is fixed, so that Cargo can reuse its work."""
-    folder = TARGET / "released"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    if subprocess.run(["git", "cat-file", "-e", COMMIT], cwd=ROOT, check=False).returncode:
-        pytest.exit(f"commit {COMMIT} is not in this clone: run `git fetch --unshallow`", 1)
-    run("git", "archive", "--output", folder / "files.tar", COMMIT)
-    run("tar", "xf", "files.tar", cwd=folder)
-    return folder
+def pytest_collectstart():
+    for commit in RELEASES.values():
+        if subprocess.run(["git", "cat-file", "-e", commit], cwd=ROOT, check=False).returncode:
+            pytest.exit(f"commit {commit} is not in this clone: run `git fetch --unshallow`", 1)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def unpack():
+    shutil.rmtree(TARGET / "released", ignore_errors=True)
+    for release, commit in RELEASES.items():
+        folder(release).mkdir(parents=True)
+        run("git", "archive", "--output", folder(release) / "files.tar", commit)
+        run("tar", "xf", "files.tar", cwd=folder(release))
+
+
+@pytest.fixture(params=RELEASES)
+def released(request):
+    """The folder of each release in turn."""
+    return folder(request.param)

@@ -1,5 +1,5 @@
 
-// Appended to the release's example back end.
+// Appended to a release's example back end.
 #[test]
 fn todays_solver_runs_on_it() {
     // The W state, whose spectral norm is 2/√3.

@@ -1,14 +1,22 @@
-"""Which commit is the release, and how to run the tools that compare it with today's code."""
+"""Which commits are releases, and how to run the tools that compare them with today's code."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
 
-COMMIT = "1295d01166928a2f5076dde6a7bfd01c61c7f37c"
+# Oldest first.
+RELEASES = {
+    "1295d01": "1295d01166928a2f5076dde6a7bfd01c61c7f37c",
+    "fc599bd": "fc599bdbf44491bbb188821144fa56037988f78e",
+}
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = ROOT / "target"
 CARGO = os.environ.get("CARGO", "cargo")
 HOSCF = Path(os.environ.get("HOSCF", TARGET / "release" / "hoscf")).resolve()
+
+# These crates serve the command and the Python package, and promise nothing themselves.
+INTERNAL = {"hoscf-python", "hoscf-request"}
 
 
 def run(*command, cwd=ROOT, **environment):
@@ -21,9 +29,28 @@ def run(*command, cwd=ROOT, **environment):
     return done.stdout
 
 
-def released_files(*patterns):
-    """The paths in the release that match these globs."""
-    paths = run("git", "ls-tree", "-r", "--name-only", COMMIT).splitlines()
-    found = [Path(path) for path in paths if any(Path("/", path).match(f"/{p}") for p in patterns)]
+def report(*words):
+    """The JSON report of today's command."""
+    return json.loads(run(HOSCF, *words, "--json"))
+
+
+def folder(release):
+    """Where a release's files are unpacked. The path is fixed, so that Cargo can reuse its work."""
+    return TARGET / "released" / release
+
+
+def released_files(release, *patterns):
+    """The paths in a release that match these globs, but for those of internal crates."""
+    paths = map(Path, run("git", "ls-tree", "-r", "--name-only", RELEASES[release]).splitlines())
+    found = [path for path in paths if any(Path("/", path).match(f"/{p}") for p in patterns)]
     assert found, patterns
-    return found
+    return [path for path in found if path.parts[0] not in INTERNAL]
+
+
+def distinct_files(*patterns):
+    """Each version of the matching files, as the oldest release that has it and its path."""
+    versions = {}
+    for release, commit in RELEASES.items():
+        for path in released_files(release, *patterns):
+            versions.setdefault(run("git", "rev-parse", f"{commit}:{path}"), (release, path))
+    return list(versions.values())

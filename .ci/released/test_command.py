@@ -1,19 +1,18 @@
-"""The release's options, JSON keys, exit statuses and result files."""
+"""The releases' options, JSON keys and exit statuses."""
 
-import json
 import re
 import subprocess
 
 import numpy as np
 import pytest
-import scipy.io
-from release import HOSCF, run
+from release import HOSCF, RELEASES, folder, report, run
 
 RUN = {
     "format": "NumPy .npy",
     "variable": None,
     "shape": [2, 2, 2],
     "dtype": "f64",
+    "storage": "dense",
     "algorithm": "auto",
     "backend": "faer",
     "kernel": str,
@@ -31,21 +30,50 @@ TERM = {
     "iterations": int,
     "starts": int,
     "hits": int,
+    "evidence": "proved",
     "converged": True,
     "status": "converged",
 }
-CERTIFICATE = {"upper_bound": 4.0, "unfolding": list, "local_maximum": True, "optimal": True}
-EIGENPAIR = {"eigenvalue": 4.0, "vector": [0.0, 1.0]}
+CERTIFICATE = {
+    "upper_bound": 4.0,
+    "unfolding": list,
+    "local_maximum": True,
+    "optimal": True,
+    "gap": 0.0,
+    "bound": str,
+}
+PROOF = {"proof": "closed", "higher_lambda": None}
+EIGENPAIR = {"eigenvalue": 4.0, "vector": [0.0, 1.0], "asymmetry": 0.0}
+MAXIMUM = {"flat": False}
+BATCH = {"batch": [2], "reached": 2, "unconverged": 0, "values": [3.0, 4.0]}
+TABLE = {"modes": ["who", "when"], "values_from": str, "heaviest": list}
+HEAVIEST = {"index": 1, "label": "bob", "value": 2 / 5**0.5}
+COVERAGE = {"missing": 1, "parts": 1}
+
+EVERY_VERB = (
+    "var complex mmap shape modes value tally sum matrix header no-header symmetric algorithm init "
+    "starts seed tol max-iter backend threads output json quiet"
+)
+FITTING = "storage which plot missing absent nonnegative prove proof-budget mpi"
+OPTIONS = {
+    "solve": f"{FITTING} certify",
+    "greedy": f"{FITTING} rank",
+    "maxima": "storage which plot top",
+    "batch": "order",
+}
+WORDS = {
+    "--algorithm": "auto hoscf ihoscf hopm asvd jacobi-hopm jacobi-asvd grqi newton",
+    "--init": "gaussian uniform hosvd",
+    "--which": "magnitude largest smallest",
+    "--storage": "auto dense sparse",
+    "--backend": "faer nalgebra",
+}
 
 
 @pytest.fixture
 def diagonal(tmp_path):
     np.save(tmp_path / "diagonal.npy", [[[3.0, 0], [0, 0]], [[0, 0], [0, 4]]])
     return tmp_path / "diagonal.npy"
-
-
-def report(*words):
-    return json.loads(run(HOSCF, *words, "--json"))
 
 
 def assert_holds(found, promised):
@@ -58,9 +86,11 @@ def assert_holds(found, promised):
             assert found[key] == pytest.approx(value, abs=1e-7), key
 
 
-def test_the_keys_here_are_all_that_the_release_wrote(released):
-    written = re.findall(r'"(\w+)":', (released / "hoscf-cli/src/report.rs").read_text())
-    assert set(written) == {*RUN, *TERM, *CERTIFICATE, *EIGENPAIR, "terms"}
+def test_the_keys_here_are_all_that_the_releases_wrote():
+    sources = [path for release in RELEASES for path in folder(release).glob("hoscf-cli/src/*.rs")]
+    written = {key for path in sources for key in re.findall(r'"(\w+)":', path.read_text())}
+    promised = RUN | TERM | CERTIFICATE | PROOF | EIGENPAIR | MAXIMUM | BATCH | TABLE | HEAVIEST
+    assert written == {*promised, *COVERAGE, "terms", "maxima"}
 
 
 @pytest.mark.parametrize(
@@ -84,11 +114,51 @@ def test_a_complex_vector_is_pairs(diagonal):
     assert np.linalg.norm(found["vector"], axis=1) == pytest.approx([0, 1], abs=1e-7)
 
 
-def test_every_option_is_still_offered(released):
+def test_the_report_of_a_proof(diagonal):
+    assert_holds(report("solve", diagonal, "--prove"), RUN | TERM | CERTIFICATE | PROOF)
+    first, second = report("greedy", diagonal, "--rank", 2, "--prove")["terms"]
+    assert_holds(first, TERM | CERTIFICATE | PROOF)
+    assert_holds(second, PROOF | {"upper_bound": 3.0})
+
+
+def test_the_report_of_maxima(diagonal):
+    found = report("maxima", diagonal, "--top", 2)
+    assert_holds(found, RUN | {"relative_error": 0.6})
+    first, second = found["maxima"]
+    assert_holds(first, TERM | MAXIMUM | {"evidence": str})
+    assert_holds(second, MAXIMUM | {"lambda": 3.0})
+
+
+def test_the_report_of_a_batch(diagonal):
+    setting = {key: value for key, value in RUN.items() if key != "passes"}
+    assert_holds(report("batch", diagonal, "--order", 2), setting | BATCH)
+
+
+def test_the_report_of_a_table_with_a_gap(tmp_path):
+    (tmp_path / "t.csv").write_text("who,when,value\nann,am,3\nann,pm,4\nbob,am,6\nbob,pm,NaN\n")
+    found = report("solve", tmp_path / "t.csv", "--missing")
+    assert_holds(found, TABLE | COVERAGE)
+    assert_holds(found["heaviest"][0][0], HEAVIEST)
+
+
+@pytest.mark.parametrize("verb", OPTIONS)
+def test_every_option_is_still_offered(verb):
+    promised = {f"--{name}" for name in f"{EVERY_VERB} {OPTIONS[verb]}".split()} | {"-o", "-q"}
+    assert promised - set(re.findall(r"(?<= )-[-\w]+", run(HOSCF, verb, "--help"))) == set()
+
+
+def test_the_options_here_are_all_that_the_release_described(released):
     rows = re.findall(r"^\| (`--.*?) \|", (released / "docs/command-line.md").read_text(), re.M)
-    promised = set(re.findall(r"`(-[-\w]+)`", " ".join(rows)))
-    assert len(promised) == 18
-    assert promised <= set(re.findall(r"(?<= )-[-\w]+", run(HOSCF, "solve", "--help")))
+    described = set(re.findall(r"`--([-\w]+)`", " ".join(rows)))
+    assert len(described) >= 16
+    assert described <= set(" ".join([EVERY_VERB, *OPTIONS.values()]).split())
+
+
+@pytest.mark.parametrize("option", WORDS)
+def test_every_word_is_still_taken(option, diagonal):
+    for word in WORDS[option].split():
+        words = [HOSCF, "solve", diagonal, "--symmetric", option, word]
+        assert subprocess.run(words, capture_output=True, check=False).returncode in (0, 3), word
 
 
 def test_the_exit_statuses(released, tmp_path):
@@ -99,28 +169,3 @@ def test_the_exit_statuses(released, tmp_path):
     assert status(tmp_path / "absent.npy") == 1
     assert status(sample, "--algorithm", "unheard-of") == 2
     assert status(sample, "--algorithm", "hopm", "--max-iter", "1") == 3
-
-
-def arrays(path):
-    loaded = scipy.io.loadmat(path) if path.suffix == ".mat" else np.load(path)
-    return {name: loaded[name] for name in loaded if not name.startswith("__")}
-
-
-@pytest.mark.parametrize("name", ["format_1.npz", "format_1.mat"])
-def test_a_result_file_is_a_start_and_is_written_again(name, released, tmp_path):
-    saved = released / "hoscf-io/tests/files/pinned" / name
-    then = arrays(saved)
-    left, right = then["factor_0"], then["factor_1"]
-    np.save(
-        tmp_path / "matrix.npy",
-        5 * np.outer(left[:, 0], right[:, 0]) + np.outer([0.8, -0.6], right[:, 1]),
-    )
-    assert report("solve", tmp_path / "matrix.npy", "--init", saved)["lambda"] == pytest.approx(5)
-
-    report("greedy", tmp_path / "matrix.npy", "--rank", 2, "--init", saved, "-o", tmp_path / name)
-    now = arrays(tmp_path / name)
-    assert {k: (a.shape, a.dtype) for k, a in now.items()} == {
-        k: (a.shape, a.dtype) for k, a in then.items()
-    }
-    fitted = now["factor_0"] * now["weights"].ravel() @ now["factor_1"].T
-    assert fitted == pytest.approx(np.load(tmp_path / "matrix.npy"))

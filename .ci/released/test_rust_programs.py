@@ -1,13 +1,17 @@
-"""The release's Rust programs, compiled against today's libraries."""
+"""The releases' Rust programs, compiled against today's libraries.
+
+A program that several releases share is compiled once.
+"""
 
 import json
 import re
 from pathlib import Path
 
 import pytest
-from release import CARGO, ROOT, released_files, run
+from release import CARGO, RELEASES, ROOT, distinct_files, folder, released_files, run
 
 EVERYTHING = ["--locked", "--all-features"]
+EXAMPLES = distinct_files("hoscf*/examples/*.rs")
 ARGUMENTS = {"inspect": [ROOT / "data" / "covid_serology.npy"]}
 
 
@@ -15,7 +19,7 @@ ARGUMENTS = {"inspect": [ROOT / "data" / "covid_serology.npy"]}
 def libraries():
     """The flags that give rustc today's crates and their direct dependencies.
 
-    A Cargo project of the release's programs would compile faer again, for other features.
+    A Cargo project of the releases' programs would compile faer again, for other features.
     """
     graph = json.loads(
         run("cargo", "metadata", *EVERYTHING, "--format-version=1", "--filter-platform=host-tuple")
@@ -39,36 +43,70 @@ def libraries():
     return ["--edition=2024", *externs, *(f"-L{folder}" for folder in sorted(folders))]
 
 
-@pytest.mark.parametrize("example", released_files("hoscf*/examples/*.rs"), ids=lambda p: p.stem)
-def test_the_example_runs(example, released, libraries, tmp_path):
-    run("rustc", released / example, *libraries, "-o", tmp_path / "example")
-    assert run(tmp_path / "example", *ARGUMENTS.get(example.stem, []))
+@pytest.fixture(scope="module")
+def examples(libraries, tmp_path_factory):
+    """One program that runs the example whose number is in EXAMPLE, so that it is linked once."""
+    scratch, modules, arms = tmp_path_factory.mktemp("examples"), [], []
+    for number, (release, path) in enumerate(EXAMPLES):
+        name, source = f"{path.stem}_{release}", (folder(release) / path).read_text()
+        (scratch / f"{name}.rs").write_text(source.replace("\nfn main(", "\npub fn main("))
+        modules.append(f"mod {name};")
+        arms.append(f'"{number}" => std::process::Termination::report({name}::main()),')
+    choice = f'match &*std::env::var("EXAMPLE").unwrap() {{ {" ".join(arms)} _ => panic!() }}'
+    main = f"fn main() -> std::process::ExitCode {{ {choice} }}"
+    (scratch / "main.rs").write_text("\n".join([*modules, main]))
+    run("rustc", scratch / "main.rs", *libraries, "-o", scratch / "examples")
+    return scratch / "examples"
 
 
-def test_the_example_back_end_conforms_and_solves(released, libraries, tmp_path):
-    back_end = (released / "hoscf-traits/examples/plain_loops.rs").read_text()
-    source = tmp_path / "back_end.rs"
-    source.write_text(back_end + Path(__file__).with_name("on_plain_loops.rs").read_text())
+@pytest.mark.parametrize("number", range(len(EXAMPLES)), ids=[f"{r}-{p.stem}" for r, p in EXAMPLES])
+def test_the_example_runs(number, examples):
+    _, path = EXAMPLES[number]
+    assert run(examples, *ARGUMENTS.get(path.stem, []), EXAMPLE=str(number))
+
+
+@pytest.mark.parametrize(
+    ("release", "path"), distinct_files("hoscf-traits/examples/plain_loops.rs"), ids=str
+)
+def test_the_example_back_end_conforms_and_solves(release, path, libraries, tmp_path):
+    source, test = tmp_path / "back_end.rs", Path(__file__).with_name("on_plain_loops.rs")
+    source.write_text((folder(release) / path).read_text() + test.read_text())
     run("rustc", "--test", "-Copt-level=1", source, *libraries, "-o", tmp_path / "tests")
     passed = re.search(r"(\d+) passed", run(tmp_path / "tests"))
     assert int(passed[1]) > 1
 
 
-def test_the_examples_in_the_readme_and_the_reference_run(released, libraries, tmp_path):
-    texts = [(released / "README.md").read_text()]
-    for library in released_files("hoscf*/src/lib.rs"):
-        texts.append("\n".join(re.findall("^//! ?(.*)", (released / library).read_text(), re.M)))
-    page = tmp_path / "examples.md"
-    page.write_text("\n\n".join(texts))
-    assert "6 passed" in run("rustdoc", "--test", page, *libraries)
+def rust_blocks(release):
+    texts = [(folder(release) / "README.md").read_text()]
+    for path in released_files(release, "hoscf*/src/*.rs", "hoscf*/src/*/*.rs"):
+        comments = re.findall("^ *//[!/] ?(.*)", (folder(release) / path).read_text(), re.M)
+        texts.append("\n".join(comments))
+    blocks = re.finditer(r"^```(\w*)\n.*?^```", "\n".join(texts), re.M | re.S)
+    return [block[0] for block in blocks if block[1] in ("", "rust", "no_run")]
+
+
+def test_the_examples_in_the_readme_and_the_reference_run(libraries, tmp_path):
+    blocks = dict.fromkeys(block for release in RELEASES for block in rust_blocks(release))
+    assert len(blocks) >= 9
+    # In a crate's comments, unlike a Markdown page, rustdoc compiles them all as one program.
+    page = tmp_path / "examples.rs"
+    page.write_text("".join(f"//! {line}\n" for line in "\n\n".join(blocks).splitlines()))
+    passed = re.findall(r"(\d+) passed", run("rustdoc", "--test", page, *libraries))
+    assert sum(map(int, passed)) == len(blocks)
 
 
 @pytest.mark.parametrize(
-    "tests", released_files("hoscf/tests/*/main.rs", "hoscf-io/tests/*/main.rs"), ids=str
+    ("release", "path"),
+    [
+        (release, path)
+        for release in RELEASES
+        for path in released_files(release, "hoscf/tests/*/main.rs", "hoscf-io/tests/*/main.rs")
+    ],
+    ids=str,
 )
-def test_the_tests_still_compile(tests, released, libraries, tmp_path):
+def test_the_tests_still_compile(release, path, libraries, tmp_path):
     """They use nearly all of the interface, and cargo-semver-checks does not compare types."""
-    main = released / tests
-    # That module uses the feature `probe`, which is not stable.
-    main.write_text(main.read_text().replace("mod blocks;", ""))
+    main = folder(release) / path
+    # These modules use the feature `probe`, which is not stable.
+    main.write_text(re.sub("mod (blocks|threads);", "", main.read_text()))
     run("rustc", "--test", "--emit=metadata", main, *libraries, "--out-dir", tmp_path)
