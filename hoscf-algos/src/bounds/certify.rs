@@ -62,7 +62,10 @@ pub fn certify_scaled<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> (Ce
                 .map(|found| found.norm.min(found.dominance.unwrap_or(f64::INFINITY))),
             false => {
                 let proceed = || context.report_stage(Stage::Unfolding);
-                problem.source.unfolding_bound(&unfolding, &proceed)
+                problem
+                    .source
+                    .unfoldings()
+                    .and_then(|all| all.unfolding_bound(&unfolding, &proceed))
             }
         };
         if let Some(lower) = lower.filter(|&lower| lower < bound) {
@@ -125,7 +128,7 @@ fn affordable<W: Wide>(problem: &Problem<W>) -> Vec<Unfolding> {
     };
     let cost = |unfolding: &Unfolding| {
         let (order, gathering) = (real_order::<W>(unfolding) as f64, 64.0);
-        problem.source.pass_cost() as f64 * (order + gathering) + 8.0 * order.powi(3)
+        problem.source.costs().pass as f64 * (order + gathering) + 8.0 * order.powi(3)
     };
     // The two unfoldings of a matrix are one.
     let singles = if long.len() == 2 { &long[..1] } else { &long[..] };

@@ -30,9 +30,9 @@ pub fn entry_error<W: Wide>(context: &Context<'_>, norm: f64, extra: usize) -> f
 /// The Frobenius norm, from the entries. The context's own is that only for the first term: later
 /// it is ‖A‖² less each λ², and has the errors of all those λ.
 pub fn measured_norm<W: Wide>(problem: &mut Problem<W>) -> f64 {
-    match problem.context.place.term {
-        0 => problem.context.size.norm,
-        _ => problem.source.distance_squared(&[]).sqrt(),
+    match problem.source.entries().filter(|_| problem.context.place.term > 0) {
+        Some(entries) => entries.distance_squared(&[]).sqrt(),
+        None => problem.context.size.norm,
     }
 }
 
@@ -42,7 +42,8 @@ pub fn frobenius<W: Wide>(problem: &Problem<W>) -> f64 {
     if context.size.norm == 0.0 && context.place.term == 0 {
         return 0.0;
     }
-    let pieces = if problem.source.is_dense() { context.modes.entries() / PIECE } else { 0 };
+    let pieces =
+        if problem.source.costs().shares_passes { context.modes.entries() / PIECE } else { 0 };
     context.size.norm * (1.0 + gamma::<f64>(CHAIN + 2 * pieces)) + entry_error::<W>(context, 0.0, 0)
 }
 
@@ -53,8 +54,9 @@ pub fn frobenius<W: Wide>(problem: &Problem<W>) -> f64 {
 /// norms are found in double precision or better, and the factors need not be exactly unit.
 pub fn sharpened<W: Wide>(problem: &mut Problem<W>, point: &Point<W>) -> Option<f64> {
     let (Context { modes, size, place, .. }, source) = (problem.context, &mut *problem.source);
-    let is_long = source.pass_cost() > SHORT_PASS;
-    let is_rough = match source.is_dense() {
+    let (costs, source) = (source.costs(), source.entries()?);
+    let is_long = costs.pass > SHORT_PASS;
+    let is_rough = match costs.shares_passes {
         true => is_long || size.epsilon > f64::EPSILON,
         // A factored tensor's sums are short, and its first distance is dear.
         false => is_long && (place.term > 0 || source.highest_entry().is_some()),

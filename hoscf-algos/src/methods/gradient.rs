@@ -8,7 +8,7 @@ use hoscf_traits::Wide;
 
 use super::{Attempt, Problem};
 use crate::numeric::vector::{add_scaled, dot, inner, norm, phase, scale, set_direction};
-use crate::source::Field;
+use crate::source::FactorMatrices;
 use crate::types::Iterate;
 
 /// The tangent of the widest turn in one step. Wider ones would jump over small maxima.
@@ -57,7 +57,7 @@ pub fn step_together<W: Wide>(
     };
     let trials: Vec<_> = starts.iter().zip(slopes.iter_mut()).map(trial).collect();
     let mut gradients = vec![W::zero(); n * trials.len()];
-    problem.source.contract(0, &Field::new(&trials), &mut gradients);
+    problem.source.mttkrp(0, &FactorMatrices::new(&trials), &mut gradients);
 
     for (k, ((start, slope), trial)) in starts.iter_mut().zip(slopes).zip(trials).enumerate() {
         let width = gradients.len() / n;

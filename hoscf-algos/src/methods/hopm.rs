@@ -5,7 +5,7 @@ use hoscf_traits::Wide;
 use super::{Breakdown, Method, Point, Problem, move_to};
 use crate::numeric::lanes;
 use crate::numeric::vector::phase;
-use crate::source::{Field, Modes};
+use crate::source::{FactorMatrices, Modes};
 use crate::types::Iterate;
 
 /// Every factor from the previous iteration's.
@@ -49,9 +49,9 @@ impl<W: Wide> Method<W> for Hopm {
 
 /// One sweep of one point. Its residual becomes an estimate.
 pub fn sweep_point<W: Wide>(problem: &mut Problem<W>, point: &mut Point<W>) {
-    let mut field = Field::single(std::mem::take(&mut point.factors));
-    let state = Climb::sweep(problem, &mut field)[0];
-    point.factors = field.stack(0);
+    let mut matrices = FactorMatrices::single(std::mem::take(&mut point.factors));
+    let state = Climb::sweep(problem, &mut matrices)[0];
+    point.factors = matrices.stack(0);
     point.estimate(state);
 }
 
@@ -80,18 +80,18 @@ impl<'a, W: Wide> Climb<'a, W> {
         Self { overshoot, ..self }
     }
 
-    /// Sweeps every point of `field`, and returns their [`states`](Self::states).
-    pub fn sweep(problem: &mut Problem<W>, field: &mut Field<W>) -> Vec<Iterate> {
-        let mut climb = Climb::new(problem.context.modes, field.width());
-        problem
-            .source
-            .sweep(field, &mut |mode, gradient, field| climb.update(mode, gradient, field));
+    /// Sweeps every point of `matrices`, and returns their [`states`](Self::states).
+    pub fn sweep(problem: &mut Problem<W>, matrices: &mut FactorMatrices<W>) -> Vec<Iterate> {
+        let mut climb = Climb::new(problem.context.modes, matrices.width());
+        problem.source.sweep(matrices, &mut |mode, gradient, matrices| {
+            climb.update(mode, gradient, matrices)
+        });
         climb.states()
     }
 
     /// Turns each factor of `mode` to its gradient, unless that is zero.
-    pub fn update(&mut self, mode: usize, gradient: &[W], field: &mut Field<W>) {
-        let factors = field.rows_mut(self.modes.part(mode));
+    pub fn update(&mut self, mode: usize, gradient: &[W], matrices: &mut FactorMatrices<W>) {
+        let factors = matrices.rows_mut(self.modes.part(mode));
         let [keep, take, sums] = &mut self.scratch;
         lanes::inner(factors, gradient, keep);
         lanes::inner(gradient, gradient, sums);

@@ -12,7 +12,7 @@ use crate::numeric::krylov::{Effort, Target, eigenpair, towards_top};
 use crate::numeric::vector::{
     add_scaled, dot, inner, norm, real_form, reals, reals_mut, set_direction,
 };
-use crate::source::{Field, Modes, Unfolding};
+use crate::source::{FactorMatrices, Modes, Unfolding};
 
 /// A start could be another singular vector, which Lanczos would never leave.
 const STIR: f64 = 0.01;
@@ -41,7 +41,7 @@ impl Singular {
         let context = problem.context;
         let n = context.modes.dims()[short];
         let order = n * size_of::<W>() / size_of::<f64>();
-        let entries = problem.source.pass_cost() as f64;
+        let entries = problem.source.costs().pass as f64;
         let direct = 0.5 * entries * n as f64 + 0.5 * (order as f64).powi(3);
         if self.cycles as f64 * CYCLE_COST * entries < direct || order > MAX_GRAM_ORDER {
             return None;
@@ -81,30 +81,31 @@ impl<W: Wide> Method<W> for Singular {
             let gram = Matrix::new(gram, order, order, order);
             towards_top(context.backend, context.team, gram, reals_mut(&mut u), reduction)?;
         } else {
-            let mut field = Field::single(point.factors.clone());
+            let mut matrices = FactorMatrices::single(point.factors.clone());
             let product = |x: &[W], y: &mut [W]| {
-                field.rows_mut(modes.part(short)).copy_from_slice(x);
-                problem.source.contract(long, &field, &mut v);
-                field.rows_mut(modes.part(long)).copy_from_slice(&v);
-                problem.source.contract(short, &field, y);
+                matrices.rows_mut(modes.part(short)).copy_from_slice(x);
+                problem.source.mttkrp(long, &matrices, &mut v);
+                matrices.rows_mut(modes.part(long)).copy_from_slice(&v);
+                problem.source.mttkrp(short, &matrices, y);
             };
             let effort = Effort { reduction, cycles: 1, ..Effort::EXACT };
             eigenpair(context.backend, product, &mut u, Target::Largest, effort)?;
             self.cycles += 1;
         }
         set_direction(&mut point.factors[modes.part(short)], &u);
-        problem.source.contract(long, &Field::single(point.factors.clone()), &mut v);
+        problem.source.mttkrp(long, &FactorMatrices::single(point.factors.clone()), &mut v);
         set_direction(&mut point.factors[modes.part(long)], &v);
         self.measure(problem, point);
         Ok(())
     }
 
     fn measure(&mut self, problem: &mut Problem<W>, point: &mut Point<W>) {
-        let (modes, field) = (problem.context.modes, Field::single(point.factors.clone()));
+        let (modes, matrices) =
+            (problem.context.modes, FactorMatrices::single(point.factors.clone()));
         let sides = sides(modes);
         point.gradient.clone_from(&point.factors);
         for mode in sides {
-            problem.source.contract(mode, &field, &mut point.gradient[modes.part(mode)]);
+            problem.source.mttkrp(mode, &matrices, &mut point.gradient[modes.part(mode)]);
         }
         let [short, long] = sides.map(|mode| &point.gradient[modes.part(mode)]);
         let overlap = inner(&point.factors[modes.part(sides[0])], short);

@@ -85,9 +85,9 @@ impl<W: Wide> Problem<'_, W> {
         }
     }
 
-    /// [`Source::gram`], watched.
+    /// [`Unfolds::gram`](crate::source::Unfolds::gram), watched.
     pub fn gram(&mut self, unfolding: &Unfolding) -> Option<Gram<W>> {
         let context = self.context;
-        self.source.gram(unfolding, &|| context.report_stage(Stage::Unfolding))
+        self.source.unfoldings()?.gram(unfolding, &|| context.report_stage(Stage::Unfolding))
     }
 }

@@ -65,7 +65,7 @@ pub fn multiply<W: Wide>(
 }
 
 /// Sets each column of `product` to the conjugated Kronecker product of that column of `factors`.
-pub fn conjugate_kronecker<'a, W: Wide>(
+pub fn conjugate_khatri_rao<'a, W: Wide>(
     factors: impl DoubleEndedIterator<Item = &'a [W]>,
     width: usize,
     product: &mut [W],

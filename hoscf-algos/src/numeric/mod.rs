@@ -8,6 +8,7 @@ mod forest;
 pub mod krylov;
 pub mod lanes;
 pub mod team;
+pub mod trust_region;
 pub mod vector;
 mod workers;
 

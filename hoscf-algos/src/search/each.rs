@@ -57,7 +57,7 @@ pub fn run<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Attempt<W> {
 /// How many threads take a start each: several if the tensor is small and memory allows.
 fn side_by_side<W: Wide>(problem: &Problem<W>) -> usize {
     let Context { settings, modes, team, spare, .. } = problem.context;
-    if modes.entries() > ENTRIES_PER_THREAD || !problem.source.is_dense() {
+    if modes.entries() > ENTRIES_PER_THREAD || !problem.source.costs().shares_passes {
         return 1;
     }
     let history = (2 * settings.max_iterations.min(1 << 12) * size_of::<Iterate>()) as u64;
@@ -85,7 +85,7 @@ fn run_each<W: Wide>(
         }
     };
     let (threads, mut ends) = (threads.min(indices.len()), Vec::new());
-    if let Some(local) = problem.source.local().filter(|_| threads > 1) {
+    if let Some(local) = problem.source.in_memory().filter(|_| threads > 1) {
         let mut jobs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
         context.team.run(&mut jobs, |ends| {
             let context = Context { team: &ALONE, spare: 0, ..context };

@@ -27,7 +27,7 @@ pub fn warmed_up<W: Wide>(problem: &mut Problem<W>) -> Result<Attempt<W>, Error>
     let context = problem.context;
     let ours_to_choose =
         context.settings.init == Init::Gaussian && context.settings.starts.is_none();
-    let free = ours_to_choose.then(|| problem.source.first_start());
+    let free = ours_to_choose.then(|| problem.source.starts()?.first_start());
     let mut first = Attempt::new(free.flatten().map_or_else(|| start(problem, 0), Ok)?);
     for _ in 0..MAX_SWEEPS.min(context.settings.max_iterations / 2) {
         let before = first.value();
@@ -59,7 +59,8 @@ pub fn finish_and_prove<W: Wide>(
 /// are cheaper, until one step is enough.
 fn sweep_while_it_pays<W: Wide>(problem: &mut Problem<W>, first: &mut Attempt<W>) {
     let context = problem.context;
-    if !problem.source.is_dense() || context.modes.blocks_len() < context.modes.entries() / LARGE_J
+    if !problem.source.costs().stores_j
+        || context.modes.blocks_len() < context.modes.entries() / LARGE_J
     {
         return;
     }

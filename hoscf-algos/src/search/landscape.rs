@@ -8,7 +8,7 @@ use crate::methods::{
 };
 use crate::numeric::krylov::Effort;
 use crate::numeric::vector::{add_scaled, norm};
-use crate::source::Field;
+use crate::source::FactorMatrices;
 use crate::types::{Stage, Status};
 
 /// A warm-up ends after so many steps, or once every residual is this small.
@@ -119,9 +119,9 @@ impl Landscape {
 
 fn sweep_together<W: Wide>(problem: &mut Problem<W>, starts: &mut [Attempt<W>]) {
     let stacks: Vec<_> = starts.iter().map(|start| &start.point.factors).collect();
-    let mut field = Field::new(&stacks);
-    for (k, state) in Climb::sweep(problem, &mut field).into_iter().enumerate() {
-        field.copy_stack(k, &mut starts[k].point.factors);
+    let mut matrices = FactorMatrices::new(&stacks);
+    for (k, state) in Climb::sweep(problem, &mut matrices).into_iter().enumerate() {
+        matrices.copy_stack(k, &mut starts[k].point.factors);
         starts[k].advance(state);
     }
 }

@@ -3,7 +3,7 @@
 use hoscf_traits::Wide;
 
 use crate::methods::{Attempt, Climb, Context};
-use crate::source::{Field, Half, Modes, Source, dense_bytes};
+use crate::source::{FactorMatrices, LANES, Source, dense_bytes};
 use crate::types::Stage;
 
 /// The sweeps in a lap.
@@ -16,27 +16,15 @@ const OVERSHOOT: f64 = 0.6;
 /// The first sweeps do not overshoot, since on real data they land next to the maximum.
 const PLAIN_SWEEPS: usize = 2;
 
-const WIDEST: usize = 32;
-
-/// A field is filled up to a multiple of this, which costs less than a ragged one.
-const LANES: usize = 8;
-
 /// Up to this many entries each thread takes whole fields; beyond it, a share of every pass.
 const SMALL_ENTRIES: usize = 1 << 20;
 
 /// A lap with fewer multiply-adds in a pass of all its fields is not worth waking a thread for.
 const THREADED_WORK: usize = 1 << 16;
 
-/// As many starts as can share a pass without their products rivalling the tensor in size.
-pub fn widest_field(modes: &Modes) -> usize {
-    let longer = modes.half_len(Half::Rows).max(modes.half_len(Half::Cols));
-    let room = ((modes.entries() / 64).max(1 << 20) / longer).clamp(2, WIDEST);
-    if room >= LANES { room / LANES * LANES } else { room }
-}
-
 /// The most starts that should share a pass of this source, and that half the spare memory holds.
 pub fn field_width<W: Wide>(context: &Context<'_>, source: &dyn Source<W>) -> usize {
-    let widest = if source.is_dense() { widest_field(context.modes) } else { WIDEST / 2 };
+    let widest = source.costs().widest_block;
     let widths = std::iter::successors(Some(widest), |&width| {
         Some(if width > LANES { width - LANES } else { width / 2 })
     });
@@ -49,13 +37,13 @@ pub fn field_width<W: Wide>(context: &Context<'_>, source: &dyn Source<W>) -> us
 fn field_bytes<W: Wide>(context: &Context<'_>, source: &dyn Source<W>, width: usize) -> u64 {
     let (modes, threads) = (context.modes, context.team.size());
     // The factors, their gradient, and its defect.
-    let field = modes.stacks_bytes::<W>(3 * width);
-    if !source.is_dense() {
-        return field;
+    let matrices = modes.stacks_bytes::<W>(3 * width);
+    if !source.costs().shares_passes {
+        return matrices;
     }
     let forks = if modes.entries() <= SMALL_ENTRIES { threads as u64 } else { 0 };
-    let each = field + dense_bytes::<W>(modes, 1, width, false);
-    field + dense_bytes::<W>(modes, threads, width, false) + forks * each
+    let each = matrices + dense_bytes::<W>(modes, 1, width, false);
+    matrices + dense_bytes::<W>(modes, threads, width, false) + forks * each
 }
 
 /// Runs lap number `lap`. Returns false, having done less, if iterations or patience have run out.
@@ -68,7 +56,7 @@ pub fn run_lap<W: Wide>(
 ) -> bool {
     let (modes, count) = (context.modes, runners.len());
     let sweeps = lap * LAP..((lap + 1) * LAP).min(context.settings.max_iterations / 2);
-    let dense = source.is_dense();
+    let dense = source.costs().shares_passes;
     let small = dense && modes.entries() <= SMALL_ENTRIES;
     // A small tensor gets two fields or more, for two threads. How many there are plays no part.
     let fields = count.div_ceil(widest).max(if small { 2 } else { 1 });
@@ -78,18 +66,18 @@ pub fn run_lap<W: Wide>(
     let run = |source: &mut dyn Source<W>, runners: &mut [Attempt<W>]| {
         let mut stacks: Vec<_> = runners.iter().map(|runner| &runner.point.factors).collect();
         stacks.resize(runners.len().next_multiple_of(lanes), stacks[0]);
-        let mut field = Field::new(&stacks);
+        let mut matrices = FactorMatrices::new(&stacks);
         for sweep in sweeps.clone().take_while(|_| !context.watch.cancelled()) {
             let overshoot = if sweep < PLAIN_SWEEPS { 0.0 } else { OVERSHOOT };
-            let mut climb = Climb::new(modes, field.width()).overshooting(overshoot);
-            source.sweep(&mut field, &mut |mode, gradient, f| climb.update(mode, gradient, f));
+            let mut climb = Climb::new(modes, matrices.width()).overshooting(overshoot);
+            source.sweep(&mut matrices, &mut |mode, gradient, f| climb.update(mode, gradient, f));
             let states = climb.states();
             runners.iter_mut().zip(&states).for_each(|(runner, &state)| runner.advance(state));
             let leader = states.into_iter().max_by(|a, b| a.value.total_cmp(&b.value));
             leader.map(|leader| context.report(Stage::Racing, sweep + 1, leader));
         }
         for (k, runner) in runners.iter_mut().enumerate() {
-            field.copy_stack(k, &mut runner.point.factors);
+            matrices.copy_stack(k, &mut runner.point.factors);
         }
     };
 
@@ -97,7 +85,7 @@ pub fn run_lap<W: Wide>(
     let worthwhile = small && widest > 1 && count * modes.entries() >= THREADED_WORK;
     let threads = if worthwhile { context.team.size().min(fields.len()) } else { 1 };
     // Forks even for a lone thread, so that no sum depends on the number of threads.
-    if let Some(local) = source.local().filter(|_| worthwhile) {
+    if let Some(local) = source.in_memory().filter(|_| worthwhile) {
         let share = fields.len().div_ceil(threads);
         context.team.run(&mut fields.chunks_mut(share).collect::<Vec<_>>(), |fields| {
             let mut source = local.fork();

@@ -65,7 +65,7 @@ fn race_in_rounds<W: Wide>(
     first: Attempt<W>,
 ) -> Tally<W> {
     let context = problem.context;
-    let pass_cost = rough.as_deref().unwrap_or(problem.source).pass_cost();
+    let pass_cost = rough.as_deref().unwrap_or(problem.source).costs().pass;
     let rule = Rule::for_passes::<W>(&context, pass_cost);
     let rule = if rule::is_short(problem) { rule.shortened() } else { rule };
     let informed = starts::informed(problem, rough.as_deref_mut(), &first, rule.informed_starts());

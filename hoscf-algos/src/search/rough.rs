@@ -7,9 +7,9 @@ use std::ops::{ControlFlow, RangeInclusive};
 use hoscf_traits::{Scalar, Wide};
 
 use crate::methods::{Context, Problem};
-use crate::numeric::team::pieces;
 use crate::source::{
-    Dense, Entries, Half, Local, Run, Scale, Source, Sparse, SparseEntries, arrange, dense_bytes,
+    Dense, Entries, Half, InMemory, PANEL, Run, Scale, Source, Sparse, SparseEntries,
+    UNSHARED_BLOCK, arrange, dense_bytes, read_panels,
 };
 
 /// A smaller tensor would gain nothing from single precision, and a larger copy would be felt.
@@ -19,14 +19,8 @@ const SINGLE_ENTRIES: RangeInclusive<usize> = 1 << 8..=1 << 23;
 const LISTED_ENTRIES: usize = 1 << 14;
 const SPARSITY: usize = 64;
 
-/// The widest field that a list is swept in.
-const LISTED_FIELD: usize = 16;
-
 /// Fewer starts would not repay a copy.
 const FEWEST_STARTS: usize = 8;
-
-/// Entries read at a time.
-const PANEL: usize = 1 << 13;
 
 /// Calls `job` with a copy, if one is worth making and fits in half the spare memory.
 pub fn with_copy<W: Wide, R>(
@@ -35,7 +29,7 @@ pub fn with_copy<W: Wide, R>(
 ) -> R {
     let (context, resources) = (problem.context, problem.context.resources());
     let wanted = context.settings.starts.is_none_or(|starts| starts >= FEWEST_STARTS);
-    let local = problem.source.local().filter(|_| wanted);
+    let local = problem.source.in_memory().filter(|_| wanted);
     let listed = local.as_deref().and_then(|local| list(&context, local));
     let single = local.filter(|_| listed.is_none()).and_then(|local| round(&context, &*local));
 
@@ -54,7 +48,10 @@ pub fn with_copy<W: Wide, R>(
 }
 
 /// The entries that are not zero if they are few, and the bytes that their source needs.
-fn list<W: Wide>(context: &Context<'_>, local: &dyn Local<W>) -> Option<(SparseEntries<W>, u64)> {
+fn list<W: Wide>(
+    context: &Context<'_>,
+    local: &dyn InMemory<W>,
+) -> Option<(SparseEntries<W>, u64)> {
     let (modes, most) = (context.modes, context.modes.entries() / SPARSITY);
     let panel = ((PANEL + 2 * modes.half_len(Half::Cols)) * size_of::<W>()) as u64;
     // Subtracting a term leaves few zeros.
@@ -62,9 +59,9 @@ fn list<W: Wide>(context: &Context<'_>, local: &dyn Local<W>) -> Option<(SparseE
         return None;
     }
     // Lists that grow may take twice their length.
-    let bytes = |count| 2 * Sparse::<W>::bytes(modes, count, context.team.size(), LISTED_FIELD);
+    let bytes = |count| 2 * Sparse::<W>::bytes(modes, count, context.team.size(), UNSHARED_BLOCK);
     let (mut columns, mut values) = (vec![Vec::new(); modes.order()], Vec::new());
-    let listing = read_panels(context, local, |first, panel| {
+    let listing = read_panels(local, context.resources(), |first, panel| {
         let nonzero = || (first..).zip(panel).filter(|(_, entry)| !entry.is_zero());
         let count = values.len() + nonzero().count();
         // Dense data shows itself early, before much of it has been listed.
@@ -83,7 +80,7 @@ fn list<W: Wide>(context: &Context<'_>, local: &dyn Local<W>) -> Option<(SparseE
 }
 
 /// The entries in single precision, and the bytes that their source needs.
-fn round<W: Wide>(context: &Context<'_>, local: &dyn Local<W>) -> Option<(Vec<W::Single>, u64)> {
+fn round<W: Wide>(context: &Context<'_>, local: &dyn InMemory<W>) -> Option<(Vec<W::Single>, u64)> {
     let (modes, count) = (context.modes, context.modes.entries());
     let gains = context.size.epsilon < W::Single::EPSILON || context.place.term > 0;
     if !gains || !SINGLE_ENTRIES.contains(&count) {
@@ -95,27 +92,9 @@ fn round<W: Wide>(context: &Context<'_>, local: &dyn Local<W>) -> Option<(Vec<W:
         return None;
     }
     let mut entries = Vec::with_capacity(count);
-    let _ = read_panels(context, local, |_, panel| {
+    let _ = read_panels(local, context.resources(), |_, panel| {
         entries.extend(panel.iter().map(|entry| entry.cast::<W::Single>()));
         ControlFlow::Continue(())
     });
     Some((entries, bytes))
-}
-
-/// Shows `visit` the entries in storage order, some rows at a time, each time with their offset.
-fn read_panels<W: Wide>(
-    context: &Context<'_>,
-    local: &dyn Local<W>,
-    mut visit: impl FnMut(usize, &[W]) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    let modes = context.modes;
-    let [row_modes, col_modes] = [Half::Rows, Half::Cols].map(|h| Vec::from_iter(modes.half(h)));
-    let (cols, mut panel) = (modes.half_len(Half::Cols), Vec::new());
-    for rows in pieces(0..modes.half_len(Half::Rows), PANEL.div_ceil(cols)) {
-        panel.resize(rows.len() * cols, W::zero());
-        local.unfold(&row_modes, &col_modes, rows.clone(), &mut panel);
-        visit(rows.start * cols, &panel)?;
-    }
-    context.watch.count_pass();
-    ControlFlow::Continue(())
 }

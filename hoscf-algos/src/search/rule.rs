@@ -59,8 +59,10 @@ pub fn least_bytes<W>(modes: &Modes) -> u64 {
 
 /// Whether the default search of this problem is a short one.
 pub fn is_short<W: Wide>(problem: &Problem<W>) -> bool {
-    let work = work(problem.context.modes, problem.source.pass_cost());
-    problem.context.settings.starts.is_none() && !problem.source.is_dense() && work >= SHORT_WORK
+    let work = work(problem.context.modes, problem.source.costs().pass);
+    problem.context.settings.starts.is_none()
+        && !problem.source.costs().shares_passes
+        && work >= SHORT_WORK
 }
 
 fn work(modes: &Modes, pass_cost: usize) -> usize {
@@ -78,7 +80,7 @@ pub struct Rule {
 
 impl Rule {
     pub fn new<W: Wide>(problem: &Problem<W>) -> Self {
-        Self::for_passes::<W>(&problem.context, problem.source.pass_cost())
+        Self::for_passes::<W>(&problem.context, problem.source.costs().pass)
     }
 
     /// The rule for a tensor whose passes take this many multiply-adds.

@@ -39,7 +39,7 @@ pub enum Depth {
 
 pub fn starts<W: Wide>(problem: &mut Problem<W>, depth: Depth) -> Vec<Vec<W>> {
     let (context, modes) = (problem.context, problem.context.modes);
-    if problem.source.local().is_none() {
+    if problem.source.in_memory().is_none() {
         return Vec::new();
     }
     let (mut stacks, mut hosvd) = (Vec::new(), random(&context, usize::MAX));
@@ -79,8 +79,9 @@ pub fn starts<W: Wide>(problem: &mut Problem<W>, depth: Depth) -> Vec<Vec<W>> {
 /// The leading singular vector of one mode's unfolding, unnormalised. Zero if cancelled.
 pub fn leading_vector<W: Wide>(problem: &mut Problem<W>, mode: usize) -> Result<Vec<W>, Error> {
     let (context, modes) = (problem.context, problem.context.modes);
-    if problem.source.local().is_none() {
-        let gram = problem.source.mode_gram(mode).ok_or(Error::NotOnShards("the hosvd start"))?;
+    if problem.source.in_memory().is_none() {
+        let gram = problem.source.unfoldings().and_then(|all| all.mode_gram(mode));
+        let gram = gram.ok_or(Error::NotOnShards("the hosvd start"))?;
         let mut vector = context.aside(0).gaussian(modes.dims()[mode]);
         // Should this fail, the random guess is still a start.
         let _ = eigenpair(context.backend, gram, &mut vector, Target::Largest, Effort::EXACT);
@@ -145,7 +146,7 @@ fn short_vector<W: Wide>(
 fn long_vector<W: Wide>(problem: &Problem<W>, unfolding: &Unfolding, short: &[W]) -> Vec<W> {
     let (context, n) = (problem.context, unfolding.short_len);
     let (weights, mut long) = (conjugated(short), vec![W::zero(); unfolding.long_len]);
-    let Some(local) = problem.source.local() else { return long };
+    let Some(local) = problem.source.in_memory() else { return long };
     let (threads, mut rest) = (context.team.share(context.modes.entries()), &mut long[..]);
     let shares = (0..threads).map(|thread| cut(&(0..unfolding.long_len), thread, threads));
     let mut jobs: Vec<_> =

@@ -58,7 +58,7 @@ pub fn informed<W: Wide>(
 ) -> Vec<Vec<W>> {
     let (context, mut stacks) = (problem.context, Vec::new());
     let (dense, listed) = match rough {
-        Some(copy) if copy.is_dense() => (Some(copy), None),
+        Some(copy) if copy.costs().shares_passes => (Some(copy), None),
         listed => (None, listed),
     };
     if context.modes.entries() > SPECTRAL_ENTRIES && count >= SPECTRAL_ROOM {

@@ -1,12 +1,12 @@
 //! The calls that take one process's part of a tensor.
 
-use hoscf_traits::{MAX_ORDER, Scalar};
+use hoscf_traits::{Layout, Scalar};
 
 use super::Solver;
 use super::operands::{Arranged, Needs, SparseTensor};
 use super::questions::fit_whole;
 use crate::methods::{Context, Problem};
-use crate::source::{Resources, Source, Sparse, SparseShards, lead_or_serve};
+use crate::source::{Resources, Source, Sparse, require_same_tensor, share_dense, share_sparse};
 use crate::types::Watch;
 use crate::{Collective, Error, Greedy, Shard};
 
@@ -33,11 +33,11 @@ impl Solver {
         let admitted = self.with_threads_that_fit(fitting);
         let (solver, spare) = admitted.clone().unwrap_or_else(|_| (self.clone(), 0));
         let lead = |source: &mut dyn Source<T::Wide>, resources: Resources<'_>, size| {
-            resources.watch.count_pass(); // The survey.
+            resources.watch.count_pass(); // The scan.
             let context = Context::new(&self.settings, resources, size, spare);
             fit_whole(&mut Problem { source, context }, rank)
         };
-        lead_or_serve(shard, ranks, self.backend(), solver.team(), admitted.map(drop), lead)
+        share_dense(shard, ranks, self.backend(), solver.team(), admitted.map(drop), lead)
     }
 
     /// As [`greedy_sharded`](Self::greedy_sharded), for a sparse tensor. Each rank gives the whole
@@ -51,14 +51,7 @@ impl Solver {
         ranks: &dyn Collective,
         rank: usize,
     ) -> Result<Option<Greedy<T::Wide>>, Error> {
-        let kind = [size_of::<T>(), T::COMPLEX.into()];
-        let mut description: Vec<_> = kind.iter().chain(mine.shape()).map(|&n| n as u64).collect();
-        description.resize(kind.len() + MAX_ORDER, 0);
-        let all = ranks.all_gather(&description);
-        if let Some(rank) = all.chunks(description.len()).position(|other| !all.starts_with(other))
-        {
-            return Err(Error::ShardMismatch { rank });
-        }
+        require_same_tensor::<T>(ranks, mine.shape(), Layout::C)?;
         mine.require_finite(false, ranks)?;
         let Arranged { modes, entries, size, spare } =
             mine.arranged(self, Needs::terms(rank), ranks)?;
@@ -66,8 +59,7 @@ impl Solver {
         let (backend, team, watch) = (self.backend(), self.team(), &Watch::default());
         let resources = Resources { modes: &modes, backend, team, watch };
         watch.count_pass();
-        let shards = SparseShards::new(Sparse::new(&entries, resources), ranks, size.nonnegative);
-        shards.lead_or_serve(|source| {
+        share_sparse(Sparse::new(&entries, resources), ranks, size.nonnegative, |source| {
             let context = Context::new(&self.settings, resources, size, spare);
             fit_whole(&mut Problem { source, context }, rank)
         })

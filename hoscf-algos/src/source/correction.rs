@@ -6,7 +6,7 @@
 use hoscf_traits::Wide;
 
 use super::terms::Terms;
-use super::{Field, Gram, Source};
+use super::{FactorMatrices, Gram, Source};
 use crate::numeric::vector::{add_scaled, conjugated, inner, norm, scale};
 
 pub struct Correction<W> {
@@ -22,11 +22,12 @@ impl<W: Wide> Correction<W> {
     pub fn new(whole: &mut (impl Source<W> + ?Sized), terms: Terms<'_, W>, mode: usize) -> Self {
         let modes = terms.resources.modes;
         let pair = |term: &[W]| {
-            let (field, a) = (Field::single(term.to_vec()), term[modes.part(mode)].to_vec());
+            let (matrices, a) =
+                (FactorMatrices::single(term.to_vec()), term[modes.part(mode)].to_vec());
             let mut h = a.clone();
-            whole.contract(mode, &field, &mut h);
+            whole.mttkrp(mode, &matrices, &mut h);
             scale(&mut h, 2.0);
-            terms.subtract_gradient(mode, &field, &mut h);
+            terms.subtract_gradient(mode, &matrices, &mut h);
             scale(&mut h, 0.5);
             [a, h]
         };

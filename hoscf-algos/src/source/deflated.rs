@@ -3,12 +3,13 @@
 
 use std::ops::{DerefMut, Range};
 
-use hoscf_traits::Wide;
+use hoscf_traits::{Op, Wide};
 
 use super::correction::Correction;
 use super::terms::Terms;
 use super::{
-    Coupling, Field, Gram, Local, ModeGram, Modes, Proceed, Resources, Source, Unfolding, Update,
+    Costs, Coupling, FactorMatrices, Gram, InMemory, ModeGram, Modes, Proceed, ReadsEntries,
+    Resources, Source, SuggestsStarts, Unfolding, Unfolds, Update,
 };
 use crate::numeric::team::ALONE;
 use crate::numeric::vector::add_scaled;
@@ -30,12 +31,9 @@ impl<W: Wide, S: DerefMut<Target: Source<W>>> Source<W> for Deflated<'_, W, S> {
         self.terms.resources.modes
     }
 
-    fn is_dense(&self) -> bool {
-        self.whole.is_dense()
-    }
-
-    fn pass_cost(&self) -> usize {
-        self.whole.pass_cost().saturating_add(self.terms.stacks.len())
+    fn costs(&self) -> Costs {
+        let whole = self.whole.costs();
+        Costs { pass: whole.pass.saturating_add(self.terms.stacks.len()), ..whole }
     }
 
     /// Stored blocks have the terms taken out once; otherwise every product does it.
@@ -60,58 +58,87 @@ impl<W: Wide, S: DerefMut<Target: Source<W>>> Source<W> for Deflated<'_, W, S> {
         }
     }
 
-    fn contract(&mut self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
-        self.whole.contract(mode, field, gradient);
-        self.terms.subtract_gradient(mode, field, gradient);
+    fn mttkrp(&mut self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]) {
+        self.whole.mttkrp(mode, matrices, gradient);
+        self.terms.subtract_gradient(mode, matrices, gradient);
     }
 
-    fn sweep(&mut self, field: &mut Field<W>, update: &mut Update<'_, W>) {
-        self.whole.sweep(field, &mut |mode, gradient, field| {
-            self.terms.subtract_gradient(mode, field, gradient);
-            update(mode, gradient, field);
+    fn sweep(&mut self, matrices: &mut FactorMatrices<W>, update: &mut Update<'_, W>) {
+        self.whole.sweep(matrices, &mut |mode, gradient, matrices| {
+            self.terms.subtract_gradient(mode, matrices, gradient);
+            update(mode, gradient, matrices);
         });
     }
 
-    fn distance_squared(&mut self, terms: &[W]) -> f64 {
-        self.whole.distance_squared(&[self.terms.stacks, terms].concat())
+    fn starts(&mut self) -> Option<&mut dyn SuggestsStarts<W>> {
+        Some(self)
     }
 
+    fn unfoldings(&mut self) -> Option<&mut dyn Unfolds<W>> {
+        Some(self)
+    }
+
+    fn entries(&mut self) -> Option<&mut dyn ReadsEntries<W>> {
+        self.whole.entries()?;
+        Some(self)
+    }
+
+    fn in_memory(&self) -> Option<Box<dyn InMemory<W> + '_>> {
+        Some(Box::new(Deflated { whole: self.whole.in_memory()?, terms: self.terms }))
+    }
+}
+
+impl<W: Wide, S: DerefMut<Target: Source<W>>> SuggestsStarts<W> for Deflated<'_, W, S> {
+    fn guesses_after(&mut self, terms: &[W], count: usize) -> Vec<Vec<W>> {
+        let terms = [self.terms.stacks, terms].concat();
+        self.whole.starts().map_or_else(Vec::new, |whole| whole.guesses_after(&terms, count))
+    }
+
+    /// The whole tensor's would lead to the first term again.
+    fn first_start(&mut self) -> Option<Vec<W>> {
+        None
+    }
+}
+
+impl<W: Wide, S: DerefMut<Target: Source<W>>> Unfolds<W> for Deflated<'_, W, S> {
     fn gram(&mut self, unfolding: &Unfolding, proceed: &Proceed<'_>) -> Option<Gram<W>> {
-        if let Some(local) = self.local() {
-            return unfolding.gram_by_panels(&*local, self.terms.resources, proceed);
+        if let Some(rest) = self.in_memory() {
+            return unfolding.gram_by(self.terms.resources, proceed, &|part, panel| {
+                rest.unfold(&unfolding.long, &unfolding.short, part, panel);
+                Op::Transposed
+            });
         }
         let &[mode] = &unfolding.short[..] else { return None };
-        let gram = self.whole.gram(unfolding, proceed)?;
+        let gram = self.whole.unfoldings()?.gram(unfolding, proceed)?;
         Some(Correction::new(&mut *self.whole, self.terms, mode).corrected(gram))
     }
 
     fn mode_gram(&mut self, mode: usize) -> Option<Box<ModeGram<'_, W>>> {
         let correction = Correction::new(&mut *self.whole, self.terms, mode);
-        let whole = self.whole.mode_gram(mode)?;
+        let whole = self.whole.unfoldings()?.mode_gram(mode)?;
         Some(Box::new(move |x, y| {
             whole(x, y);
             correction.apply(x, y);
         }))
     }
+}
+
+impl<W: Wide, S: DerefMut<Target: Source<W>>> ReadsEntries<W> for Deflated<'_, W, S> {
+    fn distance_squared(&mut self, terms: &[W]) -> f64 {
+        let whole = self.whole.entries().expect("the rest offers entries only if the whole does");
+        whole.distance_squared(&[self.terms.stacks, terms].concat())
+    }
 
     fn expanded(&mut self) -> Option<Vec<W>> {
-        let (mut entries, modes) = (self.whole.expanded()?, self.modes());
+        let (mut entries, modes) = (self.whole.entries()?.expanded()?, self.terms.resources.modes);
         for term in self.terms.iter() {
             add_scaled(&mut entries, -W::one(), &modes.fuse(term, 0..modes.order()));
         }
         Some(entries)
     }
-
-    fn guesses(&mut self, count: usize) -> Vec<Vec<W>> {
-        self.whole.guesses_after(self.terms.stacks, count)
-    }
-
-    fn local(&self) -> Option<Box<dyn Local<W> + '_>> {
-        Some(Box::new(Deflated { whole: self.whole.local()?, terms: self.terms }))
-    }
 }
 
-impl<W: Wide> Local<W> for Deflated<'_, W, Box<dyn Local<W> + '_>> {
+impl<W: Wide> InMemory<W> for Deflated<'_, W, Box<dyn InMemory<W> + '_>> {
     fn fork(&self) -> Box<dyn Source<W> + '_> {
         let resources = Resources { team: &ALONE, ..self.terms.resources };
         Box::new(Deflated::new(self.whole.fork(), self.terms.stacks, resources))

@@ -7,7 +7,7 @@
 
 use hoscf_traits::Wide;
 
-use super::{Coupling, Field, Modes, Source};
+use super::{Costs, Coupling, FactorMatrices, Modes, Source, SuggestsStarts};
 use crate::numeric::vector::{add_scaled, scale};
 
 pub struct Form<'a, W> {
@@ -33,12 +33,8 @@ impl<W: Wide> Source<W> for Form<'_, W> {
         self.whole.modes()
     }
 
-    fn is_dense(&self) -> bool {
-        self.whole.is_dense()
-    }
-
-    fn pass_cost(&self) -> usize {
-        self.whole.pass_cost()
+    fn costs(&self) -> Costs {
+        self.whole.costs()
     }
 
     fn build(&mut self, j: &mut Coupling<W>) {
@@ -61,17 +57,17 @@ impl<W: Wide> Source<W> for Form<'_, W> {
     }
 
     /// Not averaged, so off by the tensor's asymmetry: good for a warm-up only.
-    fn contract(&mut self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
-        self.whole.contract(mode, field, gradient);
+    fn mttkrp(&mut self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]) {
+        self.whole.mttkrp(mode, matrices, gradient);
         scale(gradient, self.sign);
-        add_scaled(gradient, W::from_parts(self.shift, 0.0), field.rows(self.modes().part(mode)));
+        add_scaled(
+            gradient,
+            W::from_parts(self.shift, 0.0),
+            matrices.rows(self.modes().part(mode)),
+        );
     }
 
-    fn distance_squared(&mut self, terms: &[W]) -> f64 {
-        self.whole.distance_squared(terms)
-    }
-
-    fn guesses(&mut self, count: usize) -> Vec<Vec<W>> {
-        self.whole.guesses(count)
+    fn starts(&mut self) -> Option<&mut dyn SuggestsStarts<W>> {
+        self.whole.starts()
     }
 }

@@ -2,7 +2,7 @@
 
 use hoscf_traits::{Matrix, Op, Wide};
 
-use super::{Field, Modes, Resources};
+use super::{FactorMatrices, Modes, Resources};
 use crate::numeric::exact::{self, Exact};
 use crate::numeric::vector::{add_scaled, conjugated};
 
@@ -68,13 +68,13 @@ impl<'a, W: Wide> Terms<'a, W> {
         }
     }
 
-    pub fn subtract_gradient(&self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
-        let (modes, width) = (self.resources.modes, field.width());
+    pub fn subtract_gradient(&self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]) {
+        let (modes, width) = (self.resources.modes, matrices.width());
         let kernels = W::kernels(self.resources.backend);
         for term in self.iter() {
             let mut weights = vec![-W::one(); width];
             for part in (0..modes.order()).filter(|&m| m != mode).map(|m| modes.part(m)) {
-                let (factors, x) = (field.rows(part.clone()), conjugated(&term[part]));
+                let (factors, x) = (matrices.rows(part.clone()), conjugated(&term[part]));
                 let mut overlaps = vec![W::zero(); width];
                 match width {
                     1 => overlaps[0] = times(&x, factors),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hoscf_traits::{Matrix, Op, Wide};
 
-use super::{Local, Modes, Resources};
+use super::{Modes, Resources};
 use crate::numeric::team::{cut, deserved, pieces};
 
 /// Asked now and then during long work, from any thread: whether to go on.
@@ -60,20 +60,7 @@ impl Unfolding {
         entries.saturating_mul((self.gram_threads(modes, threads) * size_of::<W>()) as u64)
     }
 
-    /// The Gram matrix of a dense tensor, in one pass.
-    pub fn gram_by_panels<W: Wide>(
-        &self,
-        local: &dyn Local<W>,
-        resources: Resources<'_>,
-        proceed: &Proceed<'_>,
-    ) -> Option<Gram<W>> {
-        self.gram_by(resources, proceed, &|part, panel| {
-            local.unfold(&self.long, &self.short, part, panel);
-            Op::Transposed
-        })
-    }
-
-    /// As [`gram_by_panels`](Self::gram_by_panels), with the panels that `fill` makes.
+    /// The Gram matrix of a dense tensor, in one pass over the panels that `fill` makes.
     pub fn gram_by<W: Wide>(
         &self,
         resources: Resources<'_>,

@@ -2,7 +2,7 @@
 
 use hoscf_traits::Wide;
 
-use super::term::{describe, needs_a_pass, weighted};
+use super::term::{describe, squares_left, weighted};
 use crate::methods::{Attempt, Context, Problem};
 use crate::search::Tally;
 use crate::source::{Deflated, Half, Magnitude, Modes, Source};
@@ -117,10 +117,7 @@ impl<W: Wide> Rest<W> for Deflation<'_, W> {
 
     fn squares_after(&mut self, context: &Context<'_>, terms: &[W], value: f64) -> f64 {
         let squares = context.size.norm.powi(2) - value.powi(2);
-        match needs_a_pass(context, squares, self.whole_norm) {
-            true => self.whole.distance_squared(terms),
-            false => squares,
-        }
+        squares_left(context, self.whole, terms, squares, self.whole_norm)
     }
 }
 

@@ -5,7 +5,7 @@ use hoscf_traits::Wide;
 use super::greedy::{Goal, fit};
 use super::symmetric::{eigenpair, fit_symmetric, search_symmetric, survey_form};
 use super::symmetry::require_symmetric;
-use super::term::{describe, needs_a_pass, weighted};
+use super::term::{describe, squares_left, weighted};
 use crate::methods::Problem;
 use crate::numeric::vector::scale;
 use crate::search::{Landscape, Peaks, Tally, search, survey};
@@ -48,12 +48,10 @@ fn describe_all<W: Wide>(
 ) -> Result<Vec<RankOne<W>>, Error> {
     let (context, norm, mut list) = (problem.context, problem.context.size.norm, Vec::new());
     for peak in std::mem::take(&mut peaks.list) {
-        let (evidence, mut squares) =
-            (peaks.evidence(&peak), norm.powi(2) - peak.attempt.value().powi(2));
-        if needs_a_pass(&context, squares, norm) {
-            squares =
-                problem.source.distance_squared(&weighted(context.modes, &peak.attempt.point));
-        }
+        let (evidence, term) =
+            (peaks.evidence(&peak), weighted(context.modes, &peak.attempt.point));
+        let squares = norm.powi(2) - peak.attempt.value().powi(2);
+        let squares = squares_left(&context, problem.source, &term, squares, norm);
         // Only the first can be the global maximum.
         let evidence = if list.is_empty() { evidence } else { Evidence::Weak };
         let tally = Tally::new(peak.attempt).out_of(peaks.starts).settled_by(evidence);

@@ -49,7 +49,7 @@ impl<W: Wide> Rest<W> for Known<'_, W> {
         };
         let each = source.point_bytes() + context.modes.stacks_bytes::<W>(FIELD_STACKS);
         let room = usize::try_from(context.spare / 2 / each).unwrap_or(usize::MAX);
-        let (widest, density) = (source.widest_field().min(room).max(1), source.density());
+        let (widest, density) = (source.widest_block().min(room).max(1), source.density());
         let mut method =
             Alternating { context, sweep: &mut |f, u| source.sweep(f, u), widest, density };
         let draw = |index: usize| match settings.nonnegative {

@@ -1,20 +1,18 @@
 //! Factors with no negative entry.
 
+use std::ops::ControlFlow;
+
 use hoscf_traits::Wide;
 
 use crate::methods::{Alternating, Context, Problem, Runner};
-use crate::numeric::team::pieces;
 use crate::search::{
     Rule, Tally, field_width, informed_starts, race_to_the_end, random, search, stack_of,
 };
-use crate::source::Half;
+use crate::source::read_panels;
 use crate::types::{Algorithm, Error, Evidence, Settings};
 
 /// No entry of a scaled tensor is as large as this.
 const PEAK: f64 = 2.0;
-
-/// Entries looked through at a time.
-const CHUNK: usize = 1 << 15;
 
 pub fn search_nonnegative<W: Wide>(problem: &mut Problem<W>) -> Result<Tally<W>, Error> {
     let (context, modes) = (problem.context, problem.context.modes);
@@ -55,8 +53,10 @@ fn race<W: Wide>(problem: &mut Problem<W>, informed: Vec<Vec<W>>) -> Tally<W> {
     let informed = informed.into_iter().map(|stack| Runner::new(unsigned(stack), 0)).collect();
     let mut method = Alternating {
         context,
-        sweep: &mut |field, update| {
-            problem.source.sweep(field, &mut |mode, found, field| update(mode, found, None, field));
+        sweep: &mut |matrices, update| {
+            problem
+                .source
+                .sweep(matrices, &mut |mode, found, matrices| update(mode, found, None, matrices));
         },
         widest,
         density: 1.0,
@@ -67,22 +67,18 @@ fn race<W: Wide>(problem: &mut Problem<W>, informed: Vec<Vec<W>>) -> Tally<W> {
 /// The factors that pick out the highest entry, and its value, if the source can tell.
 fn highest_entry<W: Wide>(problem: &mut Problem<W>) -> Option<(Vec<W>, f64)> {
     let modes = problem.context.modes;
-    if let Some((index, value)) = problem.source.highest_entry() {
+    if let Some((index, value)) = problem.source.entries()?.highest_entry() {
         return Some((modes.basis_factors(index), value));
     }
-    let (local, length) = (problem.source.local()?, modes.half_len(Half::Cols));
-    let [row_modes, col_modes] = [Half::Rows, Half::Cols].map(|h| Vec::from_iter(modes.half(h)));
-    let (mut entries, mut highest) = (Vec::new(), (0, f64::NEG_INFINITY));
-    problem.context.watch.count_pass();
-    for rows in pieces(0..modes.half_len(Half::Rows), CHUNK.div_ceil(length)) {
-        entries.resize(rows.len() * length, W::zero());
-        local.unfold(&row_modes, &col_modes, rows.clone(), &mut entries);
-        for (offset, entry) in (rows.start * length..).zip(&entries) {
+    let (tensor, mut highest) = (problem.source.in_memory()?, (0, f64::NEG_INFINITY));
+    let _ = read_panels(&*tensor, problem.context.resources(), |first, panel| {
+        for (offset, entry) in (first..).zip(panel) {
             if entry.re() > highest.1 {
                 highest = (offset, entry.re());
             }
         }
-    }
+        ControlFlow::Continue(())
+    });
     Some((modes.basis_factors(modes.unravel(highest.0)), highest.1))
 }
 

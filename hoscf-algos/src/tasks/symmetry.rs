@@ -6,16 +6,13 @@ use hoscf_traits::Wide;
 use crate::methods::{Context, Problem};
 use crate::numeric::team::{cut, pieces};
 use crate::numeric::vector::{add_scaled, dot};
-use crate::source::{Asymmetry, Field, Local, Modes};
+use crate::source::{Asymmetry, FactorMatrices, InMemory, Modes, PANEL};
 use crate::types::Error;
 
 /// Entries that should be equal may differ by this share of the largest entry: in double precision,
 /// which may hold what was computed in single or printed to six digits, and in single. Computing a
 /// tensor, as in whitening, can lose four or five digits.
 pub const ALLOWED: [f64; 2] = [1e-4, 5e-3];
-
-/// Entries compared at a time.
-const CHUNK: usize = 1 << 13;
 
 /// Random points at which a tensor without entries to look at is compared with itself.
 const PROBES: usize = 8;
@@ -36,10 +33,10 @@ pub fn require_symmetric<W: Wide>(problem: &mut Problem<W>) -> Result<Flaw, Erro
     }
     let allowed = ALLOWED[usize::from(context.size.epsilon > f64::EPSILON)];
     let order = modes.order() as f64;
-    let listed = problem.source.asymmetry();
+    let listed = problem.source.entries().and_then(|entries| entries.asymmetry());
     match listed.or_else(|| {
         // Entries in another basis are not the user's, and could not be named.
-        let local = problem.source.local().filter(|_| !modes.is_rotated())?;
+        let local = problem.source.in_memory().filter(|_| !modes.is_rotated())?;
         Some(compare(&*local, &context))
     }) {
         Some(Asymmetry { largest, peak, indices, .. }) if largest > allowed * peak => {
@@ -59,7 +56,7 @@ pub fn require_symmetric<W: Wide>(problem: &mut Problem<W>) -> Result<Flaw, Erro
     }
 }
 
-fn compare<W: Wide>(local: &dyn Local<W>, context: &Context<'_>) -> Asymmetry {
+fn compare<W: Wide>(local: &dyn InMemory<W>, context: &Context<'_>) -> Asymmetry {
     let modes = context.modes;
     let (rows, threads) =
         (0..modes.entries() / modes.dims()[0], context.team.share(modes.entries()));
@@ -67,7 +64,7 @@ fn compare<W: Wide>(local: &dyn Local<W>, context: &Context<'_>) -> Asymmetry {
         (0..threads).map(|t| (cut(&rows, t, threads), Asymmetry::default())).collect();
     context.watch.count_pass();
     context.team.run(&mut jobs, |(share, found)| {
-        for rows in pieces(share.clone(), CHUNK.div_ceil(modes.dims()[0])) {
+        for rows in pieces(share.clone(), PANEL.div_ceil(modes.dims()[0])) {
             compare_rows(local, modes, rows, found);
         }
     });
@@ -80,7 +77,7 @@ fn compare<W: Wide>(local: &dyn Local<W>, context: &Context<'_>) -> Asymmetry {
 
 /// Takes in some fibres of the last mode.
 fn compare_rows<W: Wide>(
-    local: &dyn Local<W>,
+    local: &dyn InMemory<W>,
     modes: &Modes,
     rows: std::ops::Range<usize>,
     found: &mut Asymmetry,
@@ -127,7 +124,7 @@ fn probe<W: Wide>(problem: &mut Problem<W>) -> f64 {
     let mut gradient = |mode: usize| {
         let (mut moved, mut gradient) = (stacks.clone(), vec![W::zero(); length * PROBES]);
         moved.iter_mut().for_each(|stack| stack[..(mode + 1) * length].rotate_left(length));
-        problem.source.contract(mode, &Field::new(&moved), &mut gradient);
+        problem.source.mttkrp(mode, &FactorMatrices::new(&moved), &mut gradient);
         gradient
     };
     let straight = gradient(0);

@@ -5,7 +5,7 @@ use hoscf_traits::Wide;
 use crate::methods::{Attempt, Context, Point};
 use crate::numeric::vector::phase;
 use crate::search::Tally;
-use crate::source::Modes;
+use crate::source::{Modes, Source};
 use crate::types::{Error, Iterate, RankOne, Status};
 
 /// The best of `tally`, which leaves the norm `rest` of a tensor whose norm is `whole`. Its passes
@@ -42,9 +42,18 @@ pub fn describe<W: Wide>(
     })
 }
 
-/// Whether `squares`, a difference of squared norms, is mostly rounding, as it is near an exact fit.
-pub fn needs_a_pass(context: &Context<'_>, squares: f64, whole: f64) -> bool {
-    squares < 10.0 * context.size.epsilon.sqrt() * whole.powi(2)
+/// The squared norm that `terms` leave of a tensor whose norm is `whole`. The `difference` of squared
+/// norms gives it, except near an exact fit, where that is mostly rounding.
+pub fn squares_left<W: Wide>(
+    context: &Context<'_>,
+    source: &mut dyn Source<W>,
+    terms: &[W],
+    difference: f64,
+    whole: f64,
+) -> f64 {
+    let cancels = difference < 10.0 * context.size.epsilon.sqrt() * whole.powi(2);
+    let entries = source.entries().filter(|_| cancels);
+    entries.map_or(difference.max(0.0), |entries| entries.distance_squared(terms))
 }
 
 /// The point's factors with its weight multiplied in.

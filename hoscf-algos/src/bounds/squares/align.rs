@@ -48,8 +48,9 @@ impl<W: Wide> Aligned<W> {
             |a: Cost, b: Cost| Cost { work: a.work + 2.0 * b.work, bytes: a.bytes.max(b.bytes) };
         budget.allows(costs.fold(copy, total))?;
         budget.prepare(copy)?;
-        let entries = problem.source.expanded().ok_or(ProofStatus::OutOfReach)?;
-        let expanding = if problem.source.is_dense() { 0 } else { EXPANSION_ROUNDINGS };
+        let entries = problem.source.entries().and_then(|all| all.expanded());
+        let entries = entries.ok_or(ProofStatus::OutOfReach)?;
+        let expanding = if problem.source.costs().shares_passes { 0 } else { EXPANSION_ROUNDINGS };
         let noise = entry_error::<W>(&problem.context, norm(&entries), expanding);
         let mut tensor = Reduced::new(entries, axes, noise);
         tensor.cycle((count - longest) % count);

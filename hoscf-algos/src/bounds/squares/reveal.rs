@@ -8,7 +8,7 @@ use super::checker::Form;
 use super::products::Workers;
 use crate::methods::Problem;
 use crate::numeric::vector::set_direction;
-use crate::source::Field;
+use crate::source::FactorMatrices;
 use crate::source::unravel;
 
 /// Random vectors are multiplied by the moments, and taken after each of these numbers of products:
@@ -43,7 +43,7 @@ pub fn starts<W: Wide>(
             }
             let summed = unfolded.summed_mode();
             let mut gradient = vec![W::zero(); modes.dims()[summed]];
-            problem.source.contract(summed, &Field::single(stack.clone()), &mut gradient);
+            problem.source.mttkrp(summed, &FactorMatrices::single(stack.clone()), &mut gradient);
             set_direction(&mut stack[modes.part(summed)], &gradient);
             starts.push(stack);
         }

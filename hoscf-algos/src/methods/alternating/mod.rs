@@ -11,7 +11,7 @@ use update::{Fit, Normal};
 use super::Context;
 use crate::numeric::team::pieces;
 use crate::numeric::vector::inner;
-use crate::source::{Field, WeightedUpdate};
+use crate::source::{FactorMatrices, WeightedUpdate};
 use crate::types::Status;
 
 /// A term with less [exposure](Runner::exposure) than this is 10,000 times larger where nothing is
@@ -24,7 +24,7 @@ const HIDDEN: f64 = 0.5;
 /// Rounding moves unit factors this much.
 const SMALLEST_STEP: f64 = 16.0 * f64::EPSILON;
 
-pub type Sweep<'a, W> = dyn FnMut(&mut Field<W>, &mut WeightedUpdate<'_, W>) + 'a;
+pub type Sweep<'a, W> = dyn FnMut(&mut FactorMatrices<W>, &mut WeightedUpdate<'_, W>) + 'a;
 
 pub struct Alternating<'a, W> {
     pub context: Context<'a>,
@@ -48,10 +48,10 @@ impl<W: Wide> Alternating<'_, W> {
     fn step_together(&mut self, runners: &mut [Runner<W>]) {
         let (context, width) = (self.context, runners.len());
         let aheads: Vec<_> = runners.iter().map(|runner| runner.ahead(&context)).collect();
-        let (mut field, mut fits) = (Field::new(&aheads), vec![Fit::default(); width]);
+        let (mut matrices, mut fits) = (FactorMatrices::new(&aheads), vec![Fit::default(); width]);
         let (mut normal, mut factor) = (Normal { gradient: vec![], weights: vec![] }, Vec::new());
-        (self.sweep)(&mut field, &mut |mode, gradients, weights, field| {
-            let factors = field.rows_mut(context.modes.part(mode));
+        (self.sweep)(&mut matrices, &mut |mode, gradients, weights, matrices| {
+            let factors = matrices.rows_mut(context.modes.part(mode));
             for (k, runner) in runners.iter().enumerate() {
                 normal.gather(gradients, weights, k, width);
                 factor.clear();
@@ -62,7 +62,7 @@ impl<W: Wide> Alternating<'_, W> {
             }
         });
         for (k, runner) in runners.iter_mut().enumerate() {
-            runner.arrive(&context, &aheads[k], field.stack(k), fits[k]);
+            runner.arrive(&context, &aheads[k], matrices.stack(k), fits[k]);
         }
     }
 
@@ -110,10 +110,13 @@ impl<W: Wide> Alternating<'_, W> {
         let point = &mut runner.attempt.point;
         let (gradient, weights) = (point.factors.clone(), vec![1.0; modes.stack_len()]);
         let mut all = Normal { gradient, weights };
-        (self.sweep)(&mut Field::single(point.factors.clone()), &mut |mode, found, weights, _| {
-            all.gradient[modes.part(mode)].copy_from_slice(found);
-            weights.inspect(|weights| all.weights[modes.part(mode)].copy_from_slice(weights));
-        });
+        (self.sweep)(
+            &mut FactorMatrices::single(point.factors.clone()),
+            &mut |mode, found, weights, _| {
+                all.gradient[modes.part(mode)].copy_from_slice(found);
+                weights.inspect(|weights| all.weights[modes.part(mode)].copy_from_slice(weights));
+            },
+        );
         // Every mode has the same two sums, so their ratio over the whole stack is the same too.
         let share = all.share(&point.factors);
         let weight = inner(&point.factors, &all.gradient) * share.recip();

@@ -14,7 +14,7 @@ use crate::source::{
 };
 
 /// The widest field of starts that a search sweeps.
-const WIDEST_FIELD: usize = 32;
+const WIDEST_BLOCK: usize = 32;
 
 impl<T: Scalar> Operand for CpTensor<'_, T> {
     type Scalar = T;
@@ -143,7 +143,7 @@ impl<W: Wide> Call<'_, W> {
         epsilon: f64,
         join: impl FnOnce(Vec<Link<W>>) -> Chain<W>,
     ) -> Result<(), Error> {
-        let own_bytes = held.saturating_add(Factored::bytes(&links, WIDEST_FIELD));
+        let own_bytes = held.saturating_add(Factored::bytes(&links, WIDEST_BLOCK));
         let resources = self.admit_with(modes, Needs { own_bytes, dense: false, ..self.needs })?;
         let mut chain = join(links);
 

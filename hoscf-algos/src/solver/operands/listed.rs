@@ -12,7 +12,7 @@ use crate::source::{
 use crate::{Error, Solver};
 
 /// The widest field of starts that a search sweeps on a sparse tensor.
-const WIDEST_FIELD: usize = 16;
+const WIDEST_BLOCK: usize = 16;
 
 /// One rank's part of a sparse tensor, admitted and ready for its source.
 pub(in crate::solver) struct Arranged<W> {
@@ -62,7 +62,7 @@ impl<T: Scalar> SparseTensor<'_, T> {
         let dims: Vec<_> = used.iter().map(Used::count).collect();
         let modes = Modes::new(&dims, Layout::C).within(used.iter().map(Used::basis).collect());
 
-        let own = Sparse::<T::Wide>::bytes(&modes, count, solver.thread_count(), WIDEST_FIELD);
+        let own = Sparse::<T::Wide>::bytes(&modes, count, solver.thread_count(), WIDEST_BLOCK);
         // The mask is a second sparse tensor.
         let own = own.saturating_mul(if solver.settings.missing { 2 } else { 1 });
         let needs = Needs { own_bytes: factors.saturating_add(own), dense: false, ..needs };

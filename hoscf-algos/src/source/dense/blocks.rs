@@ -57,7 +57,7 @@ pub fn norm<W: Wide>(team: &Team, blocks: &[W]) -> f64 {
 
 /// What [`multiply`] allocates.
 pub fn bytes<W>(modes: &Modes, most_threads: usize) -> u64 {
-    threads(modes, most_threads) as u64 * super::window::bytes::<W>([modes.stack_len()])
+    threads(modes, most_threads) as u64 * super::accumulator::bytes::<W>([modes.stack_len()])
 }
 
 /// `y = [0 B; Bᵀ 0]·x` for the block B of the modes `m < n`.

@@ -4,16 +4,20 @@ use std::ops::Range;
 
 use hoscf_traits::{Scalar, Wide};
 
+use super::accumulator::rescale;
 use super::first_start::{first_product, first_weights};
 use super::format::{Format, Native};
 use super::matrix::Unfolded;
 use super::pairs::Pairs;
+use super::passes::Passes;
+use super::source::Dense;
+use super::statistics::Statistics;
 use super::stored::{Run, Stored};
-use super::window::rescale;
-use super::{Dense, Passes, Survey};
 use crate::Error;
 use crate::numeric::team::ALONE;
-use crate::source::{Gram, Half, Local, Magnitude, Proceed, Resources, Scale, Source, Unfolding};
+use crate::source::{
+    Gram, Half, InMemory, Magnitude, Proceed, Resources, Scale, Source, Unfolding,
+};
 
 pub struct Entries<'a, F: Format> {
     unfolded: Unfolded<'a, F>,
@@ -39,27 +43,27 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T> + 'a> Entries<'a, F
         resources: Resources<'a>,
     ) -> Result<(Dense<'a, W>, Magnitude), Error> {
         resources.watch.count_pass();
-        let (mut entries, survey, product) = Self::surveyed(format, runs, resources);
-        survey.require_finite(resources.modes)?;
-        let surveyed = entries.set_scale(survey.scale(), product);
-        let source = Dense { surveyed, ..Dense::new(entries, resources, survey.peak_offset()) };
-        Ok((source, survey.magnitude::<T>()))
+        let (mut entries, statistics, product) = Self::scanned(format, runs, resources);
+        statistics.require_finite(resources.modes)?;
+        let scanned = entries.set_scale(statistics.scale(), product);
+        let source = Dense::new(entries, resources, statistics.peak_offset()).scanned(scanned);
+        Ok((source, statistics.magnitude::<T>()))
     }
 
-    /// The entries, not yet scaled; their survey; and their product with [`first_weights`].
-    pub(super) fn surveyed(
+    /// The entries, not yet scaled; their statistics; and their product with [`first_weights`].
+    pub(super) fn scanned(
         format: F,
         runs: &'a [Run<'a, F::Unit>],
         resources: Resources<'a>,
-    ) -> (Self, Survey, Vec<W>) {
+    ) -> (Self, Statistics, Vec<W>) {
         let (modes, keep) = (resources.modes, first_product(resources.modes));
         let mut entries = Self::of(Stored { format, runs, resources, scale: Scale::of(1.0) });
         let mut product = vec![W::zero(); modes.half_len(keep)];
-        let survey = entries.unfolded.survey(keep, &first_weights(modes), &mut product);
-        (entries, survey, product)
+        let statistics = entries.unfolded.scan(keep, &first_weights(modes), &mut product);
+        (entries, statistics, product)
     }
 
-    /// Returns the survey's `product` at this scale, unless it may have overflowed or underflowed.
+    /// Returns the scan's `product` at this scale, unless it may have overflowed or underflowed.
     pub(super) fn set_scale(&mut self, scale: Scale, mut product: Vec<W>) -> Option<Vec<W>> {
         self.unfolded.stored.scale = scale;
         let [before, after] = self.unfolded.stored.factors();
@@ -86,12 +90,12 @@ impl<W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Passes<W> for Entries<
         self.unfolded.stored.gram(unfolding, proceed)
     }
 
-    fn local(&self) -> Option<Box<dyn Local<W> + '_>> {
+    fn in_memory(&self) -> Option<Box<dyn InMemory<W> + '_>> {
         Some(Box::new(self.unfolded.stored))
     }
 }
 
-impl<W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Local<W> for Stored<'_, F> {
+impl<W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> InMemory<W> for Stored<'_, F> {
     fn fork(&self) -> Box<dyn Source<W> + '_> {
         let resources = Resources { team: &ALONE, ..self.resources };
         Box::new(Dense::new(Entries::of(Stored { resources, ..*self }), resources, 0))

@@ -1,14 +1,14 @@
-//! A start for the price of the survey: half a sweep, from fixed factors.
+//! A start for the price of the scan: half a sweep, from fixed factors.
 //!
 //! Those are positive, which suits the many tensors that have no negative entry, and a little
 //! irregular, so that centred or antisymmetric data does not cancel against them.
 
 use hoscf_traits::Wide;
 
-use super::halves;
+use super::dimension_tree;
 use crate::numeric::Draw;
 use crate::numeric::vector::{kronecker, set_direction};
-use crate::source::{Field, Half, Modes, Resources};
+use crate::source::{FactorMatrices, Half, Modes, Resources};
 
 const IRREGULARITY: f64 = 0.25;
 
@@ -32,20 +32,20 @@ pub fn first_weights<W: Wide>(modes: &Modes) -> Vec<W> {
 pub fn fit<W: Wide>(resources: Resources<'_>, product: &mut [W]) -> Vec<W> {
     let modes = resources.modes;
     let kept = modes.half(first_product(modes));
-    let mut field =
-        Field::single((0..modes.order()).flat_map(|m| fixed_factor(modes, m)).collect());
+    let mut matrices =
+        FactorMatrices::single((0..modes.order()).flat_map(|m| fixed_factor(modes, m)).collect());
     for _ in 0..if kept.len() > 1 { ROUNDS } else { 1 } {
-        halves::sweep(
+        dimension_tree::sweep(
             resources,
             kept.clone(),
             product,
-            &mut field,
-            &mut |mode, gradient, field| {
-                set_direction(field.rows_mut(modes.part(mode)), gradient);
+            &mut matrices,
+            &mut |mode, gradient, matrices| {
+                set_direction(matrices.rows_mut(modes.part(mode)), gradient);
             },
         );
     }
-    field.stack(0)
+    matrices.stack(0)
 }
 
 fn fixed_factor<W: Wide>(modes: &Modes, mode: usize) -> Vec<W> {

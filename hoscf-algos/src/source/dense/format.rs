@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use hoscf_traits::{Backend, Matrix, NarrowType, Op, Scalar, Tile};
 
-use super::window::aligned;
+use super::accumulator::aligned;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::team::pieces;
 

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use hoscf_traits::{Matrix, Op, Scalar, Wide};
 
-use super::Survey;
+use super::accumulator::{Accumulator, LONGEST_SUM, aligned, bytes, converted, rescale};
 use super::format::{CACHED, Format, Kernels};
 use super::grid::{Grid, Span, division, shares, volume};
+use super::statistics::Statistics;
 use super::stored::Stored;
-use super::window::{LONGEST_SUM, Window, aligned, bytes, converted, rescale};
 use crate::numeric::team::{ADDING_WORK, deserved};
 use crate::numeric::vector::{add_scaled, dot};
 use crate::source::{Half, Modes};
@@ -66,21 +66,22 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Unfolded<'a, F> {
         });
     }
 
-    /// A product with one vector that also surveys each tile, while it is in cache.
-    pub fn survey(&mut self, keep: Half, weights: &[W], product: &mut [W]) -> Survey {
+    /// A product with one vector that also scans each tile, while it is in cache.
+    pub fn scan(&mut self, keep: Half, weights: &[W], product: &mut [W]) -> Statistics {
         let (format, backend) = (self.stored.format, self.stored.resources.backend);
         let (stride, limits) =
             (self.stored.resources.modes.half_len(Half::Cols), self.cached_tile());
-        let parts = self.multiply(keep, weights, product, limits, |term, survey: &mut Survey| {
-            let Term { op, a, corner: [row, col], x, y, buffer } = term;
-            let a = format.scalars(a, buffer);
-            survey.take_matrix(a, row * stride + col, stride);
-            T::kernels(backend).matvec(op, a, x, y);
-        });
-        parts.into_iter().fold(Survey::default(), Survey::merged)
+        let parts =
+            self.multiply(keep, weights, product, limits, |term, statistics: &mut Statistics| {
+                let Term { op, a, corner: [row, col], x, y, buffer } = term;
+                let a = format.scalars(a, buffer);
+                statistics.take_matrix(a, row * stride + col, stride);
+                T::kernels(backend).matvec(op, a, x, y);
+            });
+        parts.into_iter().fold(Statistics::default(), Statistics::merged)
     }
 
-    /// As [`Source::distance_squared`](crate::source::Source::distance_squared).
+    /// As [`ReadsEntries::distance_squared`](crate::source::ReadsEntries::distance_squared).
     pub fn distance_squared(&self, terms: &[W]) -> f64 {
         let Stored { format, resources, scale, .. } = self.stored;
         let (modes, extent) = (resources.modes, &self.grid.extent);
@@ -150,12 +151,12 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Unfolded<'a, F> {
         resources.team.run(&mut jobs, |(span, sums, Scratch { sums: buffer, widened }, state)| {
             sums.fill(W::zero());
             let (corner, terms) = ([span[kept].start, 0], span[summed].len());
-            let mut window = Window { entries: sums, corner, width, terms, buffer };
+            let mut accumulator = Accumulator { entries: sums, corner, width, terms, buffer };
             self.grid.tiles(span, limits, |tile, part| {
                 let (place, corner) = ([&part[kept], &(0..width)], [part[1].start, part[2].start]);
-                let (x, y) = (&weights[entries(&part[summed])], window.open(place));
+                let (x, y) = (&weights[entries(&part[summed])], accumulator.open(place));
                 add(Term { op, a: tile.slab(0), corner, x, y, buffer: widened }, state);
-                window.close(place);
+                accumulator.close(place);
             });
             rescale(sums, after);
         });

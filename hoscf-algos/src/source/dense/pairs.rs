@@ -7,12 +7,12 @@ use std::array::from_fn;
 
 use hoscf_traits::{Scalar, Wide};
 
+use super::accumulator::{Accumulator, LONGEST_SUM, bytes, converted, is_double};
 use super::format::{CACHED, Format, Kernels};
 use super::grid::{Grid, Span, division, shares, volume};
-use super::patch::{Axis, Patch, cover};
 use super::plan::{FACES, Group};
 use super::stored::Stored;
-use super::window::{LONGEST_SUM, Window, bytes, converted, is_double};
+use super::subtensor::{Axis, Subtensor, cover};
 use crate::numeric::team::{ADDING_WORK, cut, deserved};
 use crate::source::Modes;
 
@@ -37,7 +37,7 @@ pub struct Pairs<'a, F: Format> {
 struct Share<T: Scalar> {
     span: Span,
     /// Planned by that thread.
-    patches: Vec<Patch<T::Wide>>,
+    subtensors: Vec<Subtensor<T::Wide>>,
     /// Its part of the whole tensor's blocks, if [`keeps_full_blocks`].
     blocks: Vec<T::Wide>,
     weights: [Vec<T>; 3],
@@ -51,8 +51,8 @@ impl<'a, F: Format> Pairs<'a, F> {
         let grid = stored.grid(axes.map(Axis::len));
         let parts = parts(axes, &grid.extent, stored.resources.team.size());
         let share = |span| {
-            let (patches, blocks, weights, sums, widened) = Default::default();
-            Share { span, patches, blocks, weights, sums, widened }
+            let (subtensors, blocks, weights, sums, widened) = Default::default();
+            Share { span, subtensors, blocks, weights, sums, widened }
         };
         let shares =
             shares(&grid.extent, parts).filter(|span| volume(span) > 0).map(share).collect();
@@ -68,15 +68,15 @@ impl<'a, F: Format> Pairs<'a, F> {
         let [_, after] = stored.factors();
         let in_full = keeps_full_blocks(modes, volume(&self.grid.extent), self.shares.len());
         team.run(&mut self.shares, |share| {
-            if share.patches.is_empty() {
-                share.patches = cover(self.axes, share.span.clone());
+            if share.subtensors.is_empty() {
+                share.subtensors = cover(self.axes, share.span.clone());
             }
-            share.contract(stored, &self.grid, stack);
+            share.mttkrp(stored, &self.grid, stack);
             if in_full {
                 share.blocks.clear();
                 share.blocks.resize(blocks.len(), W::zero());
-                for patch in &share.patches {
-                    patch.plan.add_to(modes, after, 0, &mut share.blocks);
+                for subtensor in &share.subtensors {
+                    subtensor.plan.add_to(modes, after, 0, &mut share.blocks);
                 }
             }
         });
@@ -84,7 +84,9 @@ impl<'a, F: Format> Pairs<'a, F> {
             blocks.fill(W::zero());
             return team.add_up(blocks, &Vec::from_iter(self.shares.iter().map(|s| &s.blocks)));
         }
-        let plans = || self.shares.iter().flat_map(|share| &share.patches).map(|patch| &patch.plan);
+        let plans = || {
+            self.shares.iter().flat_map(|share| &share.subtensors).map(|subtensor| &subtensor.plan)
+        };
         let count = || plans().map(|plan| plan.blocks_len()).sum();
         let work = blocks.len() + *self.summands.get_or_insert_with(count);
         team.in_parts(blocks, ADDING_WORK * work, |offset, blocks| {
@@ -97,13 +99,13 @@ impl<'a, F: Format> Pairs<'a, F> {
 }
 
 impl<T: Scalar> Share<T> {
-    fn contract<F>(&mut self, stored: Stored<'_, F>, grid: &Grid<'_, F::Unit>, stack: &[T::Wide])
+    fn mttkrp<F>(&mut self, stored: Stored<'_, F>, grid: &Grid<'_, F::Unit>, stack: &[T::Wide])
     where
         F: Format<Scalar = T>,
     {
         let (modes, backend) = (stored.resources.modes, stored.resources.backend);
         let ([before, _], limits) = (stored.factors(), TILES[usize::from(is_double::<T>())]);
-        for Patch { span, corner, plan } in &mut self.patches {
+        for Subtensor { span, corner, plan } in &mut self.subtensors {
             let dims = plan.dims();
             plan.run(modes, T::Wide::kernels(backend), stack, |weights, [pq, pr, qr]| {
                 let [p, q, r] = &mut self.weights;
@@ -114,7 +116,7 @@ impl<T: Scalar> Share<T> {
                     [(pq, to_pq, [0, 1, 2]), (pr, to_pr, [0, 2, 1]), (qr, to_qr, [1, 2, 0])];
                 let mut faces = faces.map(|(entries, buffer, [a, b, summed])| {
                     let (corner, terms) = ([corner[a], corner[b]], span[summed].len());
-                    Window { entries, corner, width: dims[b], terms, buffer }
+                    Accumulator { entries, corner, width: dims[b], terms, buffer }
                 });
                 grid.tiles(span, limits, |tile, part| {
                     let weights =
@@ -177,15 +179,19 @@ pub fn pairs_bytes<W: Wide>(modes: &Modes, threads: usize) -> u64 {
     let in_full = keeps_full_blocks(modes, modes.entries(), parts.iter().product());
     let blocks = if in_full { modes.blocks_len().max(4) } else { 0 };
     let share = |span: Span| {
-        let patches = cover::<W>(axes, span.clone());
-        let weights = (0..3).filter_map(|g| patches.iter().map(|patch| patch.plan.dims()[g]).max());
+        let subtensors = cover::<W>(axes, span.clone());
+        let weights = (0..3)
+            .filter_map(|g| subtensors.iter().map(|subtensor| subtensor.plan.dims()[g]).max());
         let tile: [usize; 3] = from_fn(|axis| span[axis].len().min(TILES[1][axis]));
         let sums = FACES.map(|[a, b]| tile[a] * tile[b]);
         let widened = volume(&span).min(2 * CACHED + LONGEST_SUM);
         let buffers = bytes::<W>(weights.chain(sums).chain([widened, blocks]));
-        let lists =
-            bytes::<Patch<W>>([2 * patches.len() + 2]) + bytes::<[usize; 16]>([modes.order()]);
-        patches.iter().map(|patch| patch.plan.bytes()).fold(buffers + lists, u64::saturating_add)
+        let lists = bytes::<Subtensor<W>>([2 * subtensors.len() + 2])
+            + bytes::<[usize; 16]>([modes.order()]);
+        subtensors
+            .iter()
+            .map(|subtensor| subtensor.plan.bytes())
+            .fold(buffers + lists, u64::saturating_add)
     };
     shares(&extent, parts).map(share).fold(0, u64::saturating_add)
 }
@@ -199,8 +205,8 @@ fn a_rank_s_faces_shrink_with_its_shard() {
         let [_, rows, cols] = axes.map(Axis::len);
         for first in (0..256).map(|rank| rank * held) {
             let slabs = first / (rows * cols)..(first + held).div_ceil(rows * cols);
-            let patches = cover::<f64>(axes, [slabs, 0..rows, 0..cols]);
-            let bytes: u64 = patches.iter().map(|patch| patch.plan.bytes()).sum();
+            let subtensors = cover::<f64>(axes, [slabs, 0..rows, 0..cols]);
+            let bytes: u64 = subtensors.iter().map(|subtensor| subtensor.plan.bytes()).sum();
             assert!(bytes < most_bytes, "{bytes} bytes from entry {first} of {length}⁶");
         }
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use hoscf_traits::{Contract, MAX_ORDER, Tile, Wide};
 
-use super::window::{aligned, bytes, skipped};
+use super::accumulator::{aligned, bytes, skipped};
 use crate::numeric::lanes::vectorised;
 use crate::numeric::vector::kronecker;
 use crate::source::Modes;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use hoscf_traits::{Matrix, Op, Scalar, Wide};
 
+use super::accumulator::is_double;
 use super::format::{CACHED, Format};
 use super::grid::Grid;
-use super::window::is_double;
 use crate::numeric::lanes::vectorised;
 use crate::source::{Gram, Proceed, Resources, Scale, Unfolding};
 
@@ -47,7 +47,7 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Stored<'a, F> {
         if (1.0 / reach..reach).contains(&before) { [1.0, before * after] } else { [before, after] }
     }
 
-    /// As [`Local::unfold`](crate::source::Local::unfold).
+    /// As [`InMemory::unfold`](crate::source::InMemory::unfold).
     pub fn unfold(
         &self,
         row_modes: &[usize],

@@ -34,7 +34,7 @@ fn gram_is_its_definition<W: Wide>(shape: &[usize], run: usize) {
                 let row = unfolding.short.iter().fold(0, |row, &m| row * shape[m] + index[m]);
                 rows[row].push(size.scale.apply(entry));
             }
-            let gram = source.gram(&unfolding, &|| true).unwrap();
+            let gram = source.unfoldings().unwrap().gram(&unfolding, &|| true).unwrap();
             let expected = rows.iter().flat_map(|a| rows.iter().map(|b| inner(b, a)));
             for (&found, expected) in gram.entries.iter().zip(expected) {
                 assert!((found - expected).modulus() <= gram.error, "{side:?} of {shape:?}");
@@ -52,7 +52,7 @@ fn every_unfolding_has_the_right_gram_matrix() {
 }
 
 #[test]
-fn the_survey_finds_a_rank_one_tensor_s_factors_at_any_scale() {
+fn the_scan_finds_a_rank_one_tensor_s_factors_at_any_scale() {
     for (layout, fitted) in [(Layout::C, 2..4), (Layout::Fortran, 0..2)] {
         let modes = Modes::new(&[6, 5, 5, 6], layout);
         let stack: Vec<f64> = Draw::new(2, [0; 3]).gaussian(modes.stack_len());
@@ -60,7 +60,7 @@ fn the_survey_finds_a_rank_one_tensor_s_factors_at_any_scale() {
             let mut entries = modes.fuse(&stack, 0..4);
             scale(&mut entries, factor);
             let start = opened((&entries, 900), &modes, |source, _, watch| {
-                let start = source.first_start().unwrap();
+                let start = source.starts().unwrap().first_start().unwrap();
                 assert_eq!(watch.passes(), passes);
                 start
             });
@@ -73,7 +73,7 @@ fn the_survey_finds_a_rank_one_tensor_s_factors_at_any_scale() {
 }
 
 #[test]
-fn the_survey_measures_every_entry() {
+fn the_scan_measures_every_entry() {
     let modes = Modes::new(&[40, 9000], Layout::C);
     let mut entries = vec![1.0; modes.entries()];
     for (low, nonnegative) in [(0.5, true), (-0.5, false)] {

@@ -13,7 +13,8 @@ use link::product;
 
 use super::terms::squares_beside;
 use super::{
-    Coupling, Field, Gram, ModeGram, Modes, Proceed, Resources, Source, Unfolding, Update,
+    Costs, Coupling, FactorMatrices, Gram, ModeGram, Modes, Proceed, ReadsEntries, Resources,
+    Source, SuggestsStarts, Unfolding, Unfolds, Update,
 };
 use crate::numeric::exact::{self, Exact};
 use crate::numeric::vector::{add_scaled, conjugated};
@@ -51,8 +52,8 @@ impl<'a, W: Wide> Factored<'a, W> {
         self.chain.links[mode].times(self.resources.backend, Op::Plain, weights, width)
     }
 
-    fn contracted(&self, mode: usize, field: &Field<W>) -> Vec<W> {
-        self.summed(mode, &conjugated(field.rows(self.modes().part(mode))), field.width())
+    fn contracted(&self, mode: usize, points: &FactorMatrices<W>) -> Vec<W> {
+        self.summed(mode, &conjugated(points.rows(self.modes().part(mode))), points.width())
     }
 
     fn first_row(&self, width: usize) -> Vec<W> {
@@ -64,13 +65,13 @@ impl<'a, W: Wide> Factored<'a, W> {
     }
 
     /// The column on the right of each mode from `mode` on, the last mode's first.
-    fn columns(&self, mode: usize, field: &Field<W>) -> Vec<Vec<W>> {
-        let mut columns = vec![self.last_column(field.width())];
+    fn columns(&self, mode: usize, points: &FactorMatrices<W>) -> Vec<Vec<W>> {
+        let mut columns = vec![self.last_column(points.width())];
         for (later, link) in self.chain.links.iter().enumerate().skip(mode + 1).rev() {
             columns.push(link.carry(
                 1,
                 &columns[columns.len() - 1],
-                &self.contracted(later, field),
+                &self.contracted(later, points),
             ));
         }
         columns
@@ -87,8 +88,9 @@ impl<W: Wide> Source<W> for Factored<'_, W> {
         self.resources.modes
     }
 
-    fn pass_cost(&self) -> usize {
-        self.chain.links.iter().map(|link| link.cell_count() * (link.length() + CELL_COST)).sum()
+    fn costs(&self) -> Costs {
+        let links = self.chain.links.iter();
+        Costs::unshared(links.map(|link| link.cell_count() * (link.length() + CELL_COST)).sum())
     }
 
     /// The product rule: beside each row and column goes its derivative along x.
@@ -118,10 +120,10 @@ impl<W: Wide> Source<W> for Factored<'_, W> {
         self.resources.watch.count_pass();
     }
 
-    fn contract(&mut self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
-        let (width, columns) = (field.width(), self.columns(mode, field));
+    fn mttkrp(&mut self, mode: usize, points: &FactorMatrices<W>, gradient: &mut [W]) {
+        let (width, columns) = (points.width(), self.columns(mode, points));
         let carry =
-            |row: Vec<W>, m: usize| self.chain.links[m].carry(0, &row, &self.contracted(m, field));
+            |row: Vec<W>, m: usize| self.chain.links[m].carry(0, &row, &self.contracted(m, points));
         let row = (0..mode).fold(self.first_row(width), carry);
         gradient.copy_from_slice(&self.gradient_between(
             mode,
@@ -132,16 +134,30 @@ impl<W: Wide> Source<W> for Factored<'_, W> {
         self.resources.watch.count_pass();
     }
 
-    fn sweep(&mut self, field: &mut Field<W>, update: &mut Update<'_, W>) {
-        let (width, columns) = (field.width(), self.columns(0, field));
+    fn sweep(&mut self, points: &mut FactorMatrices<W>, update: &mut Update<'_, W>) {
+        let (width, columns) = (points.width(), self.columns(0, points));
         let mut row = self.first_row(width);
         for (mode, column) in columns.iter().rev().enumerate() {
-            update(mode, &mut self.gradient_between(mode, &row, column, width), field);
-            row = self.chain.links[mode].carry(0, &row, &self.contracted(mode, field));
+            update(mode, &mut self.gradient_between(mode, &row, column, width), points);
+            row = self.chain.links[mode].carry(0, &row, &self.contracted(mode, points));
         }
         self.resources.watch.count_pass();
     }
 
+    fn starts(&mut self) -> Option<&mut dyn SuggestsStarts<W>> {
+        Some(self)
+    }
+
+    fn unfoldings(&mut self) -> Option<&mut dyn Unfolds<W>> {
+        Some(self)
+    }
+
+    fn entries(&mut self) -> Option<&mut dyn ReadsEntries<W>> {
+        Some(self)
+    }
+}
+
+impl<W: Wide> ReadsEntries<W> for Factored<'_, W> {
     fn distance_squared(&mut self, terms: &[W]) -> f64 {
         let (modes, chain) = (self.resources.modes, self.chain);
         let mut sum = *self.squares.get_or_insert_with(|| chain.exact_squares());
@@ -152,6 +168,14 @@ impl<W: Wide> Source<W> for Factored<'_, W> {
         squares_beside(modes, terms, sum)
     }
 
+    fn expanded(&mut self) -> Option<Vec<W>> {
+        let mut entries = Vec::with_capacity(self.modes().entries());
+        self.chain.expand(0, &self.chain.first, &mut entries);
+        Some(entries)
+    }
+}
+
+impl<W: Wide> Unfolds<W> for Factored<'_, W> {
     /// Of single modes only.
     fn gram(&mut self, unfolding: &Unfolding, _: &Proceed<'_>) -> Option<Gram<W>> {
         let &[mode] = &unfolding.short[..] else { return None };
@@ -171,21 +195,9 @@ impl<W: Wide> Source<W> for Factored<'_, W> {
             y.copy_from_slice(&link.times(backend, Op::Transposed, &cells, 1));
         }))
     }
+}
 
-    fn expanded(&mut self) -> Option<Vec<W>> {
-        let mut entries = Vec::with_capacity(self.modes().entries());
-        self.chain.expand(0, &self.chain.first, &mut entries);
-        Some(entries)
-    }
-
-    fn first_start(&mut self) -> Option<Vec<W>> {
-        self.guesses(1).pop()
-    }
-
-    fn guesses(&mut self, count: usize) -> Vec<Vec<W>> {
-        self.guesses_after(&[], count)
-    }
-
+impl<W: Wide> SuggestsStarts<W> for Factored<'_, W> {
     /// A CP tensor's heaviest terms, or a train's largest entries. The first few have probably
     /// become the earlier terms, and go last.
     fn guesses_after(&mut self, terms: &[W], count: usize) -> Vec<Vec<W>> {

@@ -2,12 +2,12 @@
 
 use hoscf_traits::Scalar;
 
+use super::interface::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
 use super::parts::{most_parts, parts_by_asking};
 use super::tiles::Tiles;
-use super::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
 use crate::numeric::vector::{dot, reals};
-use crate::source::dense::{aligned, halves};
-use crate::source::{Field, Half, Magnitude, Modes, Resources, Scale};
+use crate::source::dense::{aligned, dimension_tree};
+use crate::source::{FactorMatrices, Half, Magnitude, Modes, Resources, Scale};
 use crate::types::{Coverage, Error};
 
 /// The half-products of a field may hold this share of the tensor's bytes, or this many bytes.
@@ -103,7 +103,7 @@ impl<T: Scalar> Incomplete<T::Wide> for DenseKnown<'_, T> {
         point_bytes::<T>(self.tiles.resources.modes)
     }
 
-    fn widest_field(&self) -> usize {
+    fn widest_block(&self) -> usize {
         let modes = self.tiles.resources.modes;
         let room = (modes.entries() * size_of::<T>() / PRODUCT_SHARE).max(PRODUCT_BYTES);
         (2 * room / self.point_bytes() as usize).max(1)
@@ -140,15 +140,19 @@ impl<T: Scalar> Incomplete<T::Wide> for DenseKnown<'_, T> {
     }
 
     /// Two passes, one for each half of the modes.
-    fn sweep(&mut self, field: &mut Field<T::Wide>, update: &mut WeightedUpdate<'_, T::Wide>) {
+    fn sweep(
+        &mut self,
+        matrices: &mut FactorMatrices<T::Wide>,
+        update: &mut WeightedUpdate<'_, T::Wide>,
+    ) {
         let (resources, modes) = (self.tiles.resources, self.tiles.resources.modes);
-        let (mut squares, width) = (squares_of(field, modes.stack_len()), field.width());
+        let (mut squares, width) = (squares_of(matrices, modes.stack_len()), matrices.width());
         let first = if modes.is_reversed() { Half::Cols } else { Half::Rows };
         for half in [first, first.other()] {
             let (group, summed) = (modes.half(half), modes.half(half.other()));
             let weights = (
-                halves::weights(modes, summed.clone(), field, &mut self.weights.0),
-                halves::weights(modes, summed, &squares, &mut self.weights.1),
+                dimension_tree::khatri_rao(modes, summed.clone(), matrices, &mut self.weights.0),
+                dimension_tree::khatri_rao(modes, summed, &squares, &mut self.weights.1),
             );
             let values = aligned(&mut self.products.0, modes.half_len(half) * width);
             let mask = aligned(&mut self.products.1, modes.half_len(half) * width);
@@ -157,10 +161,24 @@ impl<T: Scalar> Incomplete<T::Wide> for DenseKnown<'_, T> {
             for mode in modes.in_user_order().into_iter().filter(|mode| group.contains(mode)) {
                 let mut gradient = vec![0.0.cast(); modes.dims()[mode] * width];
                 let mut weights = vec![0.0; gradient.len()];
-                halves::contract(resources, group.clone(), values, mode, field, &mut gradient);
-                halves::contract(resources, group.clone(), mask, mode, &squares, &mut weights);
-                update(mode, &gradient, Some(&weights), field);
-                set_squares(squares.rows_mut(modes.part(mode)), field.rows(modes.part(mode)));
+                dimension_tree::mttkrp(
+                    resources,
+                    group.clone(),
+                    values,
+                    mode,
+                    matrices,
+                    &mut gradient,
+                );
+                dimension_tree::mttkrp(
+                    resources,
+                    group.clone(),
+                    mask,
+                    mode,
+                    &squares,
+                    &mut weights,
+                );
+                update(mode, &gradient, Some(&weights), matrices);
+                set_squares(squares.rows_mut(modes.part(mode)), matrices.rows(modes.part(mode)));
             }
         }
     }

@@ -5,14 +5,17 @@ use std::collections::HashMap;
 
 use hoscf_traits::Wide;
 
+use super::interface::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
 use super::parts::{most_parts, parts_by_asking, parts_by_joining};
-use super::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
 use crate::numeric::vector::dot;
-use crate::source::{Deflated, Field, Resources, Source, Sparse, SparseEntries};
+use crate::source::{
+    Deflated, FactorMatrices, ReadsEntries, Resources, Source, Sparse, SparseEntries,
+    SuggestsStarts,
+};
 use crate::types::{Coverage, Error};
 
 /// Wider fields gain nothing on a sparse tensor.
-const WIDEST_FIELD: usize = 8;
+const WIDEST_BLOCK: usize = 8;
 
 /// A weight that is found by subtracting from 1, and is below this, is only rounding.
 const ROUNDING: f64 = 1e-10;
@@ -79,12 +82,12 @@ impl<'a, W: Wide> SparseKnown<'a, W> {
 
 impl<W: Wide> Incomplete<W> for SparseKnown<'_, W> {
     fn pass_cost(&self) -> usize {
-        let values = Sparse::new(&self.values, self.resources).pass_cost();
-        values.saturating_add(Sparse::new(&self.marks, self.resources).pass_cost())
+        let values = Sparse::new(&self.values, self.resources).costs().pass;
+        values.saturating_add(Sparse::new(&self.marks, self.resources).costs().pass)
     }
 
-    fn widest_field(&self) -> usize {
-        WIDEST_FIELD
+    fn widest_block(&self) -> usize {
+        WIDEST_BLOCK
     }
 
     fn density(&self) -> f64 {
@@ -103,21 +106,21 @@ impl<W: Wide> Incomplete<W> for SparseKnown<'_, W> {
         if self.absent { Vec::new() } else { values.guesses_after(&self.terms, count) }
     }
 
-    fn sweep(&mut self, field: &mut Field<W>, update: &mut WeightedUpdate<'_, W>) {
+    fn sweep(&mut self, matrices: &mut FactorMatrices<W>, update: &mut WeightedUpdate<'_, W>) {
         let (resources, modes) = (self.resources, self.resources.modes);
         let (mut values, mut marks) =
             (Sparse::new(&self.values, resources), Sparse::new(&self.marks, resources));
-        let (mut squares, mut weights) = (squares_of(field, modes.stack_len()), Vec::new());
+        let (mut squares, mut weights) = (squares_of(matrices, modes.stack_len()), Vec::new());
         Deflated::new(&mut values, &self.terms, resources).sweep(
-            field,
-            &mut |mode, gradient, field| {
+            matrices,
+            &mut |mode, gradient, matrices| {
                 weights.resize(gradient.len(), 0.0);
-                marks.contract(mode, &squares, &mut weights);
+                marks.mttkrp(mode, &squares, &mut weights);
                 for weight in weights.iter_mut().filter(|_| !self.absent) {
                     *weight = if 1.0 - *weight > ROUNDING { 1.0 - *weight } else { 0.0 };
                 }
-                update(mode, gradient, Some(&weights), field);
-                set_squares(squares.rows_mut(modes.part(mode)), field.rows(modes.part(mode)));
+                update(mode, gradient, Some(&weights), matrices);
+                set_squares(squares.rows_mut(modes.part(mode)), matrices.rows(modes.part(mode)));
             },
         );
     }

@@ -10,7 +10,7 @@ use super::regions::{Region, heaviest};
 use crate::numeric::vector::set_direction;
 use crate::source::Modes;
 
-/// Equal factors come this late, since [`first_start`](crate::source::Source::first_start) has
+/// Equal factors come this late, since [`first_start`](crate::source::SuggestsStarts::first_start) has
 /// often tried them.
 const PLACE_OF_ALL: usize = 6;
 

@@ -9,7 +9,7 @@ use hoscf_traits::Wide;
 
 use super::Entries;
 use crate::numeric::team::cut;
-use crate::source::{Field, Modes, Resources, Update};
+use crate::source::{FactorMatrices, Modes, Resources, Update};
 
 /// A weight fetched by its index costs about as much as this many of a dense pass.
 pub const GATHER_COST: usize = 4;
@@ -39,22 +39,22 @@ impl<'a, W: Wide> Products<'a, W> {
         sums.min(count * width.max(modes.order())) + halves + longest * width
     }
 
-    /// [`Source::contract`](crate::source::Source::contract).
-    pub fn contract(&mut self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
+    /// [`Source::mttkrp`](crate::source::Source::mttkrp).
+    pub fn mttkrp(&mut self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]) {
         let others = (0..self.entries.columns.len()).filter(|&other| other != mode);
-        let (indices, factors) = self.gathers(others, field);
+        let (indices, factors) = self.gathers(others, matrices);
         let Entries { columns, values } = self.entries;
-        self.scatter(values, &indices, &factors, &columns[mode], field.width(), gradient);
+        self.scatter(values, &indices, &factors, &columns[mode], matrices.width(), gradient);
     }
 
     /// [`Source::sweep`](crate::source::Source::sweep).
-    pub fn sweep(&mut self, field: &mut Field<W>, update: &mut Update<'_, W>) {
+    pub fn sweep(&mut self, matrices: &mut FactorMatrices<W>, update: &mut Update<'_, W>) {
         let (order, count) = (self.entries.columns.len(), self.entries.count());
         let (own, ones) = match order > FEW_MODES {
             true => ((0..count as u32).collect(), vec![W::one(); count]),
             false => (Vec::new(), Vec::new()),
         };
-        self.sweep_modes(0..order, None, (&own, &ones), field, update);
+        self.sweep_modes(0..order, None, (&own, &ones), matrices, update);
     }
 
     /// Sweeps `modes`. For each entry and point, `outside` is the product of the factors of all
@@ -64,10 +64,10 @@ impl<'a, W: Wide> Products<'a, W> {
         modes: Range<usize>,
         outside: Option<&[W]>,
         (own, ones): (&[u32], &[W]),
-        field: &mut Field<W>,
+        matrices: &mut FactorMatrices<W>,
         update: &mut Update<'_, W>,
     ) {
-        let (Entries { columns, values }, width) = (self.entries, field.width());
+        let (Entries { columns, values }, width) = (self.entries, matrices.width());
         let (few, middle) = (modes.len() <= FEW_MODES, modes.start.midpoint(modes.end));
         let parts = match few {
             true => modes.clone().map(|mode| mode..mode + 1).collect(),
@@ -76,17 +76,17 @@ impl<'a, W: Wide> Products<'a, W> {
         let mut sums = Vec::new();
         for part in parts {
             let others = modes.clone().filter(|mode| !part.contains(mode));
-            let (mut indices, mut factors) = self.gathers(others, field);
+            let (mut indices, mut factors) = self.gathers(others, matrices);
             indices.extend(outside.map(|_| own));
             factors.extend(outside);
             if few {
                 sums.resize(self.resources.modes.dims()[part.start] * width, W::zero());
                 self.scatter(values, &indices, &factors, &columns[part.start], width, &mut sums);
-                update(part.start, &mut sums, field);
+                update(part.start, &mut sums, matrices);
             } else {
                 sums.resize(own.len() * width, W::zero());
                 self.weigh(ones, &indices, &factors, own, &mut sums);
-                self.sweep_modes(part, Some(&sums), (own, ones), field, update);
+                self.sweep_modes(part, Some(&sums), (own, ones), matrices, update);
             }
         }
     }
@@ -107,13 +107,13 @@ impl<'a, W: Wide> Products<'a, W> {
     fn gathers<'f>(
         &self,
         modes: impl Iterator<Item = usize>,
-        field: &'f Field<W>,
+        matrices: &'f FactorMatrices<W>,
     ) -> (Vec<&'f [u32]>, Vec<&'f [W]>)
     where
         'a: 'f,
     {
         let (entries, layout) = (self.entries, self.resources.modes);
-        modes.map(|mode| (&entries.columns[mode][..], field.rows(layout.part(mode)))).unzip()
+        modes.map(|mode| (&entries.columns[mode][..], matrices.rows(layout.part(mode)))).unzip()
     }
 
     fn scatter(

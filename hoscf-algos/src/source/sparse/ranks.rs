@@ -1,52 +1,11 @@
-//! What the processes that share a sparse tensor must settle before they solve it.
+//! The check that no two processes list the same entry.
 
 use hoscf_traits::Wide;
 
 use super::entries::{Entries, position, precedence};
 use crate::Error;
-use crate::source::{Collective, Modes};
-
-/// The most words that one exchange gathers from all ranks together.
-const GATHERED_WORDS: usize = 1 << 18;
-
-/// The one process of a tensor that is not shared.
-pub struct OneRank;
-
-impl Collective for OneRank {
-    fn rank(&self) -> usize {
-        0
-    }
-
-    fn size(&self) -> usize {
-        1
-    }
-
-    fn broadcast(&self, _: &mut [u64]) {}
-
-    fn sum(&self, _: &mut [f64]) {}
-
-    fn all_gather(&self, words: &[u64]) -> Vec<u64> {
-        words.to_vec()
-    }
-}
-
-/// Fails on every rank if `result` is a failure on any.
-pub fn agree<T>(ranks: &dyn Collective, result: Result<T, Error>) -> Result<T, Error> {
-    let failures = ranks.all_gather(&[result.is_err().into()]);
-    match failures.iter().position(|&failed| failed != 0) {
-        Some(rank) if result.is_ok() => Err(Error::OtherRank { rank }),
-        _ => result,
-    }
-}
-
-/// Leaves every rank with the bits that any had.
-pub fn unite(ranks: &dyn Collective, bits: &mut [u64]) {
-    for mine in bits.chunks_mut(GATHERED_WORDS.div_ceil(ranks.size())) {
-        for theirs in ranks.all_gather(mine).chunks(mine.len()) {
-            mine.iter_mut().zip(theirs).for_each(|(mine, theirs)| *mine |= theirs);
-        }
-    }
-}
+use crate::source::Modes;
+use crate::source::collective::{Collective, GATHERED_WORDS, agree};
 
 /// Refuses an index that a lower rank lists too. Each rank's sorted indices go round in pieces, and
 /// the others merge them with their own.

@@ -1,116 +1,91 @@
-//! A sparse tensor whose entries are dealt out to several processes, in any way.
-//!
-//! As with dense shards, rank 0 alone runs the method. It broadcasts each task, every rank does it
-//! on its own entries, and the results are summed.
+//! A sparse tensor whose entries are dealt out to several processes in any way, and the tasks that
+//! they answer.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use hoscf_traits::Wide;
 
-use super::Sparse;
 use super::guesses::{equal_factors, normalised, schedule};
 use super::regions::{Region, Remainder};
-use crate::Error;
+use super::source::{Sparse, costs};
 use crate::numeric::exact::{self, Exact};
-use crate::numeric::vector::reals_mut;
+use crate::source::shards::{Rank, Server, lead_or_serve};
 use crate::source::terms::squares_beside;
-use crate::source::{Collective, Coupling, Field, Modes, Source};
+use crate::source::{
+    Collective, Costs, Coupling, FactorMatrices, Modes, ReadsEntries, Source, SuggestsStarts,
+};
+use crate::types::Error;
 
 /// Each rank holds a sample of every fibre, and names at least this many a mode to be weighed.
 const NOMINATIONS: usize = 32;
 
-const FINISH: usize = 0;
-const FAIL: usize = 1;
-const LOAD: usize = 2;
-const CONTRACT: usize = 3;
-const MULTIPLY: usize = 4;
-const DISTANCE: usize = 5;
-const GUESS: usize = 6;
+const LOAD: u64 = 0;
+const MTTKRP: u64 = 1;
+const MULTIPLY: u64 = 2;
+const DISTANCE: u64 = 3;
+const GUESS: u64 = 4;
 
-pub struct SparseShards<'a, W> {
-    mine: Sparse<'a, W>,
-    ranks: &'a dyn Collective,
-    /// The points that all ranks know, so that only a mode that has moved is sent again.
-    field: Field<W>,
-    /// The entries of all ranks, and whether none is negative.
-    count: usize,
+/// Runs `lead` on rank 0, with a source for the whole tensor, while the other ranks serve it.
+/// `nonnegative` says whether no rank has a negative entry.
+pub fn share_sparse<W: Wide, R>(
+    sparse: Sparse<'_, W>,
+    ranks: &dyn Collective,
     nonnegative: bool,
+    lead: impl FnOnce(&mut dyn Source<W>) -> Result<R, Error>,
+) -> Result<Option<R>, Error> {
+    let modes = sparse.resources.modes;
+    let count = ranks.all_gather(&[sparse.entries.count() as u64]).iter().sum::<u64>() as usize;
+    let matrices = FactorMatrices::single(vec![W::zero(); modes.stack_len()]);
+    lead_or_serve(&mut Part { sparse, ranks, matrices }, ranks, |rank| {
+        lead(&mut Whole { rank, modes, count, nonnegative })
+    })
 }
 
-impl<'a, W: Wide> SparseShards<'a, W> {
-    pub fn new(mine: Sparse<'a, W>, ranks: &'a dyn Collective, nonnegative: bool) -> Self {
-        let count = ranks.all_gather(&[mine.entries.count() as u64]).iter().sum::<u64>() as usize;
-        let field = Field::single(vec![W::zero(); mine.modes().stack_len()]);
-        Self { mine, ranks, field, count, nonnegative }
-    }
+/// One rank's entries.
+struct Part<'a, W> {
+    sparse: Sparse<'a, W>,
+    ranks: &'a dyn Collective,
+    /// The points that all ranks know, so that only a mode that has moved is sent again.
+    matrices: FactorMatrices<W>,
+}
 
-    /// Runs `lead` on rank 0, while the other ranks serve it.
-    pub fn lead_or_serve<R>(
-        mut self,
-        lead: impl FnOnce(&mut dyn Source<W>) -> Result<R, Error>,
-    ) -> Result<Option<R>, Error> {
-        if self.ranks.rank() == 0 {
-            let result = lead(&mut self);
-            self.ask(if result.is_ok() { FINISH } else { FAIL }, 0, Vec::new());
-            return result.map(Some);
-        }
-        loop {
-            let mut header = [0; 3];
-            self.ranks.broadcast(&mut header);
-            let [task, argument, len] = header.map(|word| word as usize);
-            self.fulfil(task, argument, vec![W::zero(); len]);
-            match task {
-                FINISH => return Ok(None),
-                FAIL => return Err(Error::OtherRank { rank: 0 }),
-                _ => {}
-            }
-        }
-    }
-
-    fn ask(&mut self, task: usize, argument: usize, input: Vec<W>) -> Vec<W> {
-        self.ranks.broadcast(&mut [task, argument, input.len()].map(|word| word as u64));
-        self.fulfil(task, argument, input)
-    }
-
-    /// All ranks call this together. Rank 0's input counts, and it alone gets the whole output.
-    fn fulfil(&mut self, task: usize, argument: usize, mut input: Vec<W>) -> Vec<W> {
-        let (modes, mut output) = (self.mine.resources.modes, Vec::new());
-        self.ranks.broadcast(cast_slice_mut(&mut input));
+impl<W: Wide> Server<W> for Part<'_, W> {
+    fn answer(&mut self, task: u64, argument: usize, input: &[W], output: &mut [W]) {
+        let modes = self.sparse.resources.modes;
         match task {
             LOAD => {
                 let width = input.len() / modes.dims()[argument];
-                if width != self.field.width() {
-                    self.field = Field::new(&vec![&vec![W::zero(); modes.stack_len()]; width]);
+                if width != self.matrices.width() {
+                    let zeros = vec![W::zero(); modes.stack_len()];
+                    self.matrices = FactorMatrices::new(&vec![&zeros; width]);
                 }
-                self.field.rows_mut(modes.part(argument)).copy_from_slice(&input);
+                self.matrices.rows_mut(modes.part(argument)).copy_from_slice(input);
             }
-            CONTRACT => {
-                output.resize(modes.dims()[argument] * self.field.width(), W::zero());
-                self.mine.contract(argument, &self.field, &mut output);
-            }
+            MTTKRP => self.sparse.mttkrp(argument, &self.matrices, output),
             MULTIPLY => {
                 let (weights, x) = input.split_at(modes.stack_len());
-                output.resize(x.len(), W::zero());
-                self.mine.products.multiply(weights, x, &mut output);
+                self.sparse.products.multiply(weights, x, output);
             }
             DISTANCE => {
-                let parts =
-                    self.ranks.all_gather(cast_slice(&[self.mine.squares_less_overlap(&input)]));
-                let sum =
-                    cast_slice::<_, Exact>(&parts).iter().fold(exact::ZERO, |sum, part| sum + part);
-                return vec![W::from_parts(squares_beside(modes, &input, sum), 0.0)];
+                // The parts cancel, so they are added in extended precision, and by one rank.
+                let mine = [self.sparse.squares_less_overlap(input)];
+                let parts = self.ranks.all_gather(cast_slice(&mine));
+                if self.ranks.rank() == 0 {
+                    let parts = cast_slice::<_, Exact>(&parts).iter();
+                    let sum = parts.fold(exact::ZERO, |sum, part| sum + part);
+                    output[0] = W::from_parts(squares_beside(modes, input, sum), 0.0);
+                }
             }
-            GUESS => output = self.marginals(&input, argument),
-            _ => {}
+            _ => output.iter_mut().zip(self.marginals(input, argument)).for_each(|(to, x)| *to = x),
         }
-        self.ranks.sum(reals_mut(&mut output));
-        output
     }
+}
 
+impl<W: Wide> Part<'_, W> {
     /// This rank's part of the marginals of `count` regions, which all ranks choose alike.
     /// Components are not among them.
     fn marginals(&self, terms: &[W], count: usize) -> Vec<W> {
-        let modes = self.mine.resources.modes;
-        let remainder = Remainder::new(self.mine.entries, modes, terms);
+        let modes = self.sparse.resources.modes;
+        let remainder = Remainder::new(self.sparse.entries, modes, terms);
         let nominations = count.max(NOMINATIONS);
         let of_modes = remainder.fibres(nominations).into_iter().enumerate();
         let weighed =
@@ -129,7 +104,7 @@ impl<'a, W: Wide> SparseShards<'a, W> {
         mine: &[(f64, Region)],
         nominations: usize,
     ) -> Vec<(f64, Region)> {
-        let (order, mut words) = (self.modes().order(), Vec::new());
+        let (order, mut words) = (self.sparse.modes().order(), Vec::new());
         for (_, fibre) in mine {
             if let Region::Fibre { index, .. } = fibre {
                 words.extend(index.iter().map(|&i| u64::from(i)));
@@ -155,42 +130,70 @@ impl<'a, W: Wide> SparseShards<'a, W> {
     }
 }
 
-impl<W: Wide> Source<W> for SparseShards<'_, W> {
+/// The whole tensor, as rank 0 sees it.
+struct Whole<'a, 'b, W> {
+    rank: Rank<'a, Part<'b, W>>,
+    modes: &'a Modes,
+    /// The entries of all ranks, and whether none is negative.
+    count: usize,
+    nonnegative: bool,
+}
+
+impl<W: Wide> Source<W> for Whole<'_, '_, W> {
     fn modes(&self) -> &Modes {
-        self.mine.modes()
+        self.modes
     }
 
-    fn pass_cost(&self) -> usize {
-        super::pass_cost(self.modes(), self.count)
+    fn costs(&self) -> Costs {
+        costs(self.modes, self.count)
     }
 
     fn multiply(&mut self, j: &Coupling<W>, x: &[W], y: &mut [W]) {
-        y.copy_from_slice(&self.ask(MULTIPLY, 0, [&j.weights, x].concat()));
+        self.rank.ask(MULTIPLY, 0, &[&j.weights, x].concat(), y);
     }
 
-    fn contract(&mut self, mode: usize, field: &Field<W>, gradient: &mut [W]) {
-        for (other, part) in self.mine.resources.modes.parts().enumerate() {
-            if other != mode && self.field.rows(part.clone()) != field.rows(part.clone()) {
-                self.ask(LOAD, other, field.rows(part).to_vec());
+    fn mttkrp(&mut self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]) {
+        for (other, part) in self.modes.parts().enumerate() {
+            let factors = matrices.rows(part.clone());
+            if other != mode && self.rank.mine.matrices.rows(part) != factors {
+                self.rank.ask(LOAD, other, factors, &mut []);
             }
         }
-        gradient.copy_from_slice(&self.ask(CONTRACT, mode, Vec::new()));
+        self.rank.ask(MTTKRP, mode, &[], gradient);
     }
 
+    fn starts(&mut self) -> Option<&mut dyn SuggestsStarts<W>> {
+        Some(self)
+    }
+
+    fn entries(&mut self) -> Option<&mut dyn ReadsEntries<W>> {
+        Some(self)
+    }
+}
+
+impl<W: Wide> ReadsEntries<W> for Whole<'_, '_, W> {
     fn distance_squared(&mut self, terms: &[W]) -> f64 {
-        self.ask(DISTANCE, 0, terms.to_vec())[0].re()
+        let mut total = [W::zero()];
+        self.rank.ask(DISTANCE, 0, terms, &mut total);
+        total[0].re()
     }
+}
 
+impl<W: Wide> SuggestsStarts<W> for Whole<'_, '_, W> {
     fn first_start(&mut self) -> Option<Vec<W>> {
-        if self.nonnegative { Some(equal_factors(self.modes())) } else { self.guesses(1).pop() }
-    }
-
-    fn guesses(&mut self, count: usize) -> Vec<Vec<W>> {
-        self.guesses_after(&[], count)
+        if self.nonnegative {
+            Some(equal_factors(self.modes))
+        } else {
+            self.guesses_after(&[], 1).pop()
+        }
     }
 
     fn guesses_after(&mut self, terms: &[W], count: usize) -> Vec<Vec<W>> {
-        let (marginals, modes) = (self.ask(GUESS, count, terms.to_vec()), self.modes());
-        marginals.chunks(modes.stack_len()).map(|sums| normalised(modes, sums)).collect()
+        let mut marginals = vec![W::zero(); count * self.modes.stack_len()];
+        self.rank.ask(GUESS, count, terms, &mut marginals);
+        // There may be fewer regions than were asked for.
+        let regions = marginals.chunks(self.modes.stack_len());
+        let found = regions.filter(|sums| sums.iter().any(|sum| !sum.is_zero()));
+        found.map(|sums| normalised(self.modes, sums)).collect()
     }
 }

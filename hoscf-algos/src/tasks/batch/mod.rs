@@ -5,11 +5,11 @@ mod blocks;
 mod field;
 mod lanes;
 mod meter;
+mod orbits;
 mod polish;
 mod search;
 mod small;
 mod tensors;
-mod twins;
 
 use std::sync::{Mutex, PoisonError};
 

@@ -2,8 +2,8 @@
 
 use hoscf_traits::{Scalar, Wide};
 
+use super::orbits::Orbits;
 use super::search::{Found, MOST_STARTS, Search};
-use super::twins::Twins;
 use crate::numeric::vector::{phase, reals, reals_mut};
 use crate::tasks::symmetric::absorb_phase;
 use crate::tasks::term::make_peak_positive;
@@ -18,7 +18,7 @@ pub struct Small<W> {
     pub entries: Vec<W>,
     search: Search<W>,
     /// Given if the symmetric answer is asked for.
-    twins: Option<Twins>,
+    orbits: Option<Orbits>,
 }
 
 /// Whether tensors of this shape are solved here under these settings.
@@ -37,7 +37,7 @@ impl<W: Wide> Small<W> {
         Self {
             entries: vec![W::zero(); dims.iter().product()],
             search: Search::new(dims, settings, settings.tolerance.unwrap_or(usual)),
-            twins: symmetric.then(|| Twins::new(dims, is_single)),
+            orbits: symmetric.then(|| Orbits::new(dims, is_single)),
         }
     }
 
@@ -52,14 +52,14 @@ impl<W: Wide> Small<W> {
             return Some(0.0);
         }
         reals_mut(&mut self.entries).iter_mut().for_each(|part| *part /= peak);
-        if self.twins.as_ref().is_some_and(|twins| !twins.symmetrise(&mut self.entries)) {
+        if self.orbits.as_ref().is_some_and(|orbits| !orbits.symmetrise(&mut self.entries)) {
             return None;
         }
         let found = self.search.run(&self.entries);
         if !found.converged {
             return None;
         }
-        let value = match self.twins {
+        let value = match self.orbits {
             None => self.general_form(&found),
             Some(_) => self.symmetric_form(&found)?,
         };

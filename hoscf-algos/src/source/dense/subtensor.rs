@@ -11,7 +11,7 @@ use super::grid::Span;
 use super::plan::{Group, Plan};
 use crate::source::Modes;
 
-pub struct Patch<W> {
+pub struct Subtensor<W> {
     pub span: Span,
     /// Where the hull starts on each axis.
     pub corner: [usize; 3],
@@ -59,20 +59,20 @@ impl Axis<'_> {
     }
 }
 
-/// The patches that cover `share`.
-pub fn cover<W: Wide>(axes: [Axis<'_>; 3], [slabs, rows, cols]: Span) -> Vec<Patch<W>> {
-    let mut patches = Vec::with_capacity(1);
+/// The subtensors that cover `share`.
+pub fn cover<W: Wide>(axes: [Axis<'_>; 3], [slabs, rows, cols]: Span) -> Vec<Subtensor<W>> {
+    let mut subtensors = Vec::with_capacity(1);
     for slabs in axes[0].pieces(slabs) {
         for rows in axes[1].pieces(rows.clone()) {
             for cols in axes[2].pieces(cols.clone()) {
-                patches.push(Patch::new(axes, [slabs.clone(), rows.clone(), cols]));
+                subtensors.push(Subtensor::new(axes, [slabs.clone(), rows.clone(), cols]));
             }
         }
     }
-    patches
+    subtensors
 }
 
-impl<W: Wide> Patch<W> {
+impl<W: Wide> Subtensor<W> {
     fn new(axes: [Axis<'_>; 3], span: Span) -> Self {
         let hulls: Span = std::array::from_fn(|axis| axes[axis].hull(&span[axis]));
         let mut ranges = Vec::with_capacity(axes[0].modes.order());

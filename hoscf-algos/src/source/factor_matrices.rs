@@ -4,14 +4,18 @@ use std::ops::Range;
 
 use hoscf_traits::Wide;
 
-/// A row-major matrix with a stack of factors in each column.
+/// The kernels take points this many at a time, so a block whose width is a multiple of it costs
+/// less than a ragged one.
+pub const LANES: usize = 8;
+
+/// The factor matrices of all modes, one below another: a row-major matrix with a stack of factors in each column.
 #[derive(Clone)]
-pub struct Field<W> {
+pub struct FactorMatrices<W> {
     entries: Vec<W>,
     width: usize,
 }
 
-impl<W: Wide> Field<W> {
+impl<W: Wide> FactorMatrices<W> {
     pub fn single(stack: Vec<W>) -> Self {
         Self { entries: stack, width: 1 }
     }
@@ -50,3 +54,7 @@ impl<W: Wide> Field<W> {
         self.entries[point..].iter().step_by(self.width).copied().collect()
     }
 }
+
+/// Given a mode and its MTTKRP, rewrites that mode's factors. It is all that differs between the
+/// power method, least squares with gaps or signs, and a fit of several terms.
+pub type Update<'a, W> = dyn FnMut(usize, &mut [W], &mut FactorMatrices<W>) + 'a;

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use hoscf_traits::{Matrix, Scalar};
 
-use super::window::is_double;
+use super::accumulator::is_double;
 use crate::Error;
 use crate::numeric::lanes::vectorised;
 use crate::source::{Magnitude, Modes, Scale};
@@ -17,7 +17,7 @@ const SAFE_SQUARES: std::ops::Range<f64> = 1e-200..1e200;
 /// What is known of some entries. Plain data, so that ranks can exchange it.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Survey {
+pub struct Statistics {
     /// The largest real or imaginary part in magnitude, and the first entry that has it.
     peak: f64,
     peak_offset: u64,
@@ -30,8 +30,8 @@ pub struct Survey {
     first_bad_offset: u64,
 }
 
-impl Survey {
-    /// The survey of these entries and some others.
+impl Statistics {
+    /// The statistics of these entries and some others.
     pub fn merged(self, other: Self) -> Self {
         let (high, low) = if self.yields_to(&other) { (other, self) } else { (self, other) };
         let ratio = if low.peak > 0.0 { low.peak / high.peak } else { 0.0 };

@@ -6,14 +6,14 @@ use hoscf_traits::Wide;
 
 use crate::tasks::symmetry::ALLOWED;
 
-pub struct Twins {
+pub struct Orbits {
     /// The entries whose indices are permutations of one another, set by set.
     sets: Vec<Vec<usize>>,
     /// How far an entry may be from its set's mean, so that no two differ by more than is allowed.
     allowed: f64,
 }
 
-impl Twins {
+impl Orbits {
     /// For tensors whose modes have one length.
     pub fn new(dims: &[usize], is_single: bool) -> Self {
         let mut sets = BTreeMap::<_, Vec<_>>::new();

@@ -7,20 +7,20 @@ use std::ops::Range;
 
 use hoscf_traits::{Matrix, Op, Wide};
 
-use super::window::aligned;
+use super::accumulator::aligned;
 use crate::numeric::lanes;
-use crate::source::{Field, Modes, Resources, Update};
+use crate::source::{FactorMatrices, Modes, Resources, Update};
 
 /// For each point, the conjugated Kronecker product of the factors of `group`.
-pub fn weights<'a, W: Wide>(
+pub fn khatri_rao<'a, W: Wide>(
     modes: &Modes,
     group: Range<usize>,
-    field: &Field<W>,
+    matrices: &FactorMatrices<W>,
     buffer: &'a mut Vec<W>,
 ) -> &'a [W] {
-    let product = aligned(buffer, modes.fused_len(group.clone()) * field.width());
-    let factors = group.map(|mode| field.rows(modes.part(mode)));
-    lanes::conjugate_kronecker(factors, field.width(), product);
+    let product = aligned(buffer, modes.fused_len(group.clone()) * matrices.width());
+    let factors = group.map(|mode| matrices.rows(modes.part(mode)));
+    lanes::conjugate_khatri_rao(factors, matrices.width(), product);
     product
 }
 
@@ -29,29 +29,29 @@ pub fn sweep<W: Wide>(
     resources: Resources<'_>,
     group: Range<usize>,
     reduced: &mut [W],
-    field: &mut Field<W>,
+    matrices: &mut FactorMatrices<W>,
     update: &mut Update<'_, W>,
 ) {
     if group.len() == 1 {
-        return update(group.start, reduced, field);
+        return update(group.start, reduced, matrices);
     }
     let [mut first, mut second] = split(&group);
     if resources.modes.is_reversed() {
         (first, second) = (second, first);
     }
     for (kept, summed) in [(first.clone(), second.clone()), (second, first)] {
-        let mut smaller = reduce(resources, reduced, &kept, summed, field);
-        sweep(resources, kept, &mut smaller, field, update);
+        let mut smaller = reduce(resources, reduced, &kept, summed, matrices);
+        sweep(resources, kept, &mut smaller, matrices, update);
     }
 }
 
 /// The gradient of one mode of `group`.
-pub fn contract<W: Wide>(
+pub fn mttkrp<W: Wide>(
     resources: Resources<'_>,
     group: Range<usize>,
     reduced: &[W],
     mode: usize,
-    field: &Field<W>,
+    matrices: &FactorMatrices<W>,
     gradient: &mut [W],
 ) {
     if group.len() == 1 {
@@ -59,8 +59,8 @@ pub fn contract<W: Wide>(
     }
     let [left, right] = split(&group);
     let (kept, summed) = if left.contains(&mode) { (left, right) } else { (right, left) };
-    let smaller = reduce(resources, reduced, &kept, summed, field);
-    contract(resources, kept, &smaller, mode, field, gradient);
+    let smaller = reduce(resources, reduced, &kept, summed, matrices);
+    mttkrp(resources, kept, &smaller, mode, matrices, gradient);
 }
 
 fn split(group: &Range<usize>) -> [Range<usize>; 2] {
@@ -74,10 +74,10 @@ fn reduce<W: Wide>(
     reduced: &[W],
     kept: &Range<usize>,
     summed: Range<usize>,
-    field: &Field<W>,
+    matrices: &FactorMatrices<W>,
 ) -> Vec<W> {
-    let (transposed, width, mut buffer) = (summed.start < kept.start, field.width(), Vec::new());
-    let weights = weights(resources.modes, summed, field, &mut buffer);
+    let (transposed, width, mut buffer) = (summed.start < kept.start, matrices.width(), Vec::new());
+    let weights = khatri_rao(resources.modes, summed, matrices, &mut buffer);
     let mut smaller = vec![W::zero(); reduced.len() / weights.len() * width];
     if width > 1 {
         lanes::multiply(reduced, transposed, weights, width, &mut smaller);

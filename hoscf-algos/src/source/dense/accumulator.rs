@@ -63,7 +63,7 @@ pub fn rescale<W: Wide>(sums: &mut [W], factor: f64) {
 }
 
 /// A part of a row-major sum that one thread owns.
-pub struct Window<'a, T: Scalar> {
+pub struct Accumulator<'a, T: Scalar> {
     pub entries: &'a mut [T::Wide],
     /// The row and column of the first entry.
     pub corner: [usize; 2],
@@ -74,7 +74,7 @@ pub struct Window<'a, T: Scalar> {
     pub buffer: &'a mut Vec<T>,
 }
 
-impl<T: Scalar> Window<'_, T> {
+impl<T: Scalar> Accumulator<'_, T> {
     /// What a kernel should add these rows and columns to: the entries themselves if it can.
     pub fn open(&mut self, [rows, cols]: [&Range<usize>; 2]) -> &mut [T] {
         let len = rows.len() * cols.len();
