@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use hoscf::Complex64;
-use hoscf_io::BatchFile;
+use hoscf_io::{BatchFile, Storage};
 use hoscf_request::{BatchOutcome, Operand, Start, Vector, run_batch};
 use serde_json::json;
 
@@ -12,10 +12,9 @@ use crate::account::Account;
 use crate::args::Order;
 use crate::failure::Failure;
 use crate::figures::{counted, dimensions};
-use crate::input::Input;
+use crate::input::{Input, remark_on};
 use crate::job::watched;
 use crate::outputs::conclude;
-use crate::terminal::note;
 use crate::{report, summary};
 
 pub fn run(order: &Order) -> Result<ExitCode, Failure> {
@@ -32,12 +31,10 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
     let output: Option<(&Path, BatchFile)> = output.transpose()?;
     let solver = request.solver().map_err(Failure::usage)?;
 
-    // The released calls give a dense array in a type that is computed in.
-    let reader = request.reading.reader(solver.thread_count());
-    let loaded = if request.reading.mmap { reader.map(file) } else { reader.read(file) };
-    let loaded =
-        loaded.map(hoscf_io::Input::from).map_err(|error| Failure::of_file(file, error))?;
-    loaded.notes().iter().for_each(note);
+    let reader = request.reading.reader(solver.thread_count()).storage(Storage::Dense);
+    let loaded = if request.reading.mmap { reader.map_input(file) } else { reader.load(file) };
+    let loaded = loaded.map_err(|error| Failure::of_file(file, error))?;
+    remark_on(&loaded, order)?;
     let input = Input::of(&loaded);
     let operand =
         Operand::of_stored(loaded.stored()).map_err(|error| Failure::of_file(file, error))?;

@@ -6,7 +6,9 @@ use hoscf::{Complex64, Scalar};
 use hoscf_io::{Dtype, Factors, Format, Labels, Stored};
 use hoscf_request::{Request, Start};
 
+use crate::args::Order;
 use crate::failure::Failure;
+use crate::terminal::note;
 
 /// The tensor, as the report and the summary describe it.
 pub struct Input {
@@ -47,6 +49,17 @@ impl Input {
     pub fn is_single(&self) -> bool {
         matches!(self.dtype, Dtype::F32 | Dtype::C32)
     }
+}
+
+/// Shows the reader's notes, and refuses labels that contradict `--symmetric`.
+pub fn remark_on(loaded: &hoscf_io::Input, order: &Order) -> Result<(), Failure> {
+    loaded.notes().iter().for_each(note);
+    let options = &order.request.options;
+    if options.symmetric {
+        let doubt = loaded.check_shared_labels(options.order.map_or(usize::MAX, usize::from));
+        doubt.map_err(|error| Failure::of_file(&order.file, error))?.into_iter().for_each(note);
+    }
+    Ok(())
 }
 
 /// The result file of `--init`, if any. It is read first, since the tensor may take long.

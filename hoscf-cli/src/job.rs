@@ -9,7 +9,7 @@ use hoscf_request::Operand;
 use crate::account::Account;
 use crate::args::Order;
 use crate::failure::Failure;
-use crate::input::{Input, StartFile};
+use crate::input::{Input, StartFile, remark_on};
 use crate::outputs::Outputs;
 use crate::questions;
 use crate::terminal::note;
@@ -23,7 +23,7 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
 
     let loaded = request.reading.open(file, solver.thread_count());
     let loaded = loaded.map_err(|error| Failure::of_file(file, error))?;
-    loaded.notes().iter().for_each(note);
+    remark_on(&loaded, order)?;
     let input = Input::of(&loaded);
     let operand =
         Operand::of_stored(loaded.stored()).map_err(|error| Failure::of_file(file, error))?;

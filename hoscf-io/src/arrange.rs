@@ -3,9 +3,17 @@
 use crate::error::{Error, Result};
 use crate::reshape::reshape;
 use crate::sparse::made_dense;
-use crate::{Input, ReadOptions, SparseArray, Storage, Stored};
+use crate::table::fixed_column;
+use crate::{Format, Input, ReadOptions, SparseArray, Storage, Stored};
 
 pub(crate) fn arrange(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    // A share of the rows shows too little, and chosen modes are meant.
+    if let (Stored::Sparse(array), None, []) = (&input.stored, options.share, &*options.table.modes)
+        && (input.format == Format::Table || input.labels.iter().any(|mode| mode.name().is_some()))
+        && let Some(remark) = fixed_column(array, &input.labels)
+    {
+        input.doubt(remark);
+    }
     if let Some(shape) = &options.shape {
         input = reshape(input, shape, options.allowance())?;
     }

@@ -78,6 +78,7 @@ pub struct Input {
     pub(crate) variable: Option<String>,
     pub(crate) stored_type: String,
     pub(crate) notes: Vec<String>,
+    pub(crate) doubts: Vec<String>,
     pub(crate) labels: Vec<Labels>,
     pub(crate) values_from: Option<String>,
 }
@@ -96,6 +97,7 @@ impl Input {
             variable: None,
             stored_type,
             notes,
+            doubts: Vec::new(),
             labels: Vec::new(),
             values_from: None,
         }
@@ -129,6 +131,16 @@ impl Input {
     /// As [`Loaded::notes`].
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Those of the [`notes`](Input::notes) which say that the file may mean another tensor.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
+    pub(crate) fn doubt(&mut self, remark: String) {
+        self.notes.push(remark.clone());
+        self.doubts.push(remark);
     }
 
     /// What the file calls each mode and its indices. Empty if the format has no such names.

@@ -1,4 +1,5 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 /// What one mode and its indices are called.
 ///
@@ -15,13 +16,13 @@ enum Entries {
     Counted {
         first: usize,
     },
-    Listed(Vec<String>),
+    Listed(Arc<Vec<String>>),
 }
 
 impl Labels {
     /// A mode with a label for each index.
     pub fn listed(name: Option<String>, labels: Vec<String>) -> Self {
-        Self { name, entries: Entries::Listed(labels) }
+        Self { name, entries: Entries::Listed(Arc::new(labels)) }
     }
 
     /// A mode whose indices are only counted, from `first`.

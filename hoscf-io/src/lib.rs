@@ -26,6 +26,7 @@
 
 mod arrange;
 mod array;
+mod cf;
 mod container;
 mod destination;
 mod element;

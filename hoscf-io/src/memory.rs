@@ -6,6 +6,9 @@ use crate::error::{Error, Result};
 /// Smaller requests are granted without asking the system.
 const TRIFLE: u128 = 1 << 20;
 
+/// Left for what is allocated without asking: trifles, buffers and the stacks of threads.
+const MARGIN: u64 = 16 << 20;
+
 /// What one allocation may take, and what to advise if it needs more.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Allowance {
@@ -19,7 +22,10 @@ impl Allowance {
     }
 
     pub fn room(self) -> Option<u64> {
-        self.limit.into_iter().chain(available_memory()).min()
+        self.limit
+            .into_iter()
+            .chain(available_memory().map(|left| left.saturating_sub(MARGIN)))
+            .min()
     }
 
     pub fn admit(self, needed: u128) -> Result<usize> {

@@ -58,6 +58,8 @@ impl MemoryLeft {
 struct GroupFiles {
     root: &'static str,
     limits: &'static [&'static str],
+    /// The line of `memory.stat` with the least limit of a group and its parents.
+    inherited: Option<&'static str>,
     usage: &'static str,
     /// Lines of `memory.stat` that count as use, but give way to an allocation.
     caches: &'static [&'static str],
@@ -66,6 +68,7 @@ struct GroupFiles {
 const VERSION_1: GroupFiles = GroupFiles {
     root: "/sys/fs/cgroup/memory",
     limits: &["memory.limit_in_bytes"],
+    inherited: Some("hierarchical_memory_limit "),
     usage: "memory.usage_in_bytes",
     caches: &["total_active_file ", "total_inactive_file "],
 };
@@ -74,6 +77,7 @@ const VERSION_2: GroupFiles = GroupFiles {
     root: "/sys/fs/cgroup",
     // Above the second a process is not killed, but slowed to a crawl.
     limits: &["memory.max", "memory.high"],
+    inherited: None,
     usage: "memory.current",
     caches: &["active_file ", "inactive_file ", "slab_reclaimable "],
 };
@@ -87,7 +91,13 @@ fn group_room(membership: &str, installed: u64, files: Files<'_>) -> Option<u64>
     };
     let room = |group: &Path| {
         let text = |name| files(&Path::new(names.root).join(group).join(name)).unwrap_or_default();
-        let limit = names.limits.iter().filter_map(|&name| figure(&text(name), "")).min();
+        let own = names.limits.iter().filter_map(|&name| figure(&text(name), ""));
+        // A container sees its own group as the root. The true root alone has a release agent.
+        let is_top = group.as_os_str().is_empty();
+        let hides_parents =
+            || is_top && files(&Path::new(names.root).join("release_agent")).is_none();
+        let inherited = names.inherited.filter(|_| hides_parents());
+        let limit = own.chain(inherited.and_then(|name| figure(&text("memory.stat"), name))).min();
         // The statistics are slow to gather, and needless under a limit that cannot be reached.
         let limit = limit.filter(|&limit| limit < installed)?;
         let statistics = text("memory.stat");
@@ -159,6 +169,18 @@ mod tests {
             ("/proc/self/cgroup", "5:cpu:/box\n4:memory:/box\n"),
             ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "5000\n"),
             ("/sys/fs/cgroup/memory/memory.usage_in_bytes", "1000\n"),
+        ];
+        assert_eq!(with(&files).shared, Some(4000));
+    }
+
+    #[test]
+    fn a_first_version_limit_on_a_parent_counts_though_the_parent_is_hidden() {
+        let files = [
+            MACHINE,
+            ("/proc/self/cgroup", "4:memory:/pod/box\n"),
+            ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("/sys/fs/cgroup/memory/memory.usage_in_bytes", "1000\n"),
+            ("/sys/fs/cgroup/memory/memory.stat", "hierarchical_memory_limit 5000\n"),
         ];
         assert_eq!(with(&files).shared, Some(4000));
     }

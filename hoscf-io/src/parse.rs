@@ -18,7 +18,7 @@ impl ReadOptions {
         if let Some(mut store) = container::open(&source, content)? {
             let mut input = container::read_tensor(&mut *store, self)?;
             if let (Stored::Sparse(array), Some(share)) = (&mut input.stored, self.share) {
-                array.keep_share(share);
+                array.keep_share(share)?;
             }
             return Ok(input);
         }

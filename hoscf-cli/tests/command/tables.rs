@@ -55,3 +55,20 @@ fn options_that_cannot_apply_are_refused_by_name() {
     assert_eq!(unfolded["shape"], serde_json::json!([3, 9]));
     assert_near(&unfolded["lambda"], 3.0);
 }
+
+#[test]
+fn the_report_escapes_what_would_steer_a_terminal() {
+    let (folder, label) = (Folder::new(), "a\u{9b}2J\u{7f}\u{202e}b");
+    fs::write(folder.path("odd.csv"), format!("place,value\n{label},2\nMill,1\n")).unwrap();
+    let run = folder.run("solve odd.csv --json");
+    assert!(run.out.trim_end().bytes().all(|byte| (b' '..=b'~').contains(&byte)), "{run:?}");
+    assert_eq!(run.report()["heaviest"][0][0]["label"], label);
+}
+
+#[test]
+fn labels_that_contradict_the_options_are_refused() {
+    let folder = Folder::new();
+    fs::write(folder.path("path.csv"), "from,to,value\nA,B,3\nB,C,2\nC,D,1\n").unwrap();
+    folder.run("solve path.csv --symmetric").refused(1, "different labels");
+    folder.run("solve path.csv --row-labels").refused(2, "--matrix");
+}

@@ -44,17 +44,36 @@ pub(super) fn variables<'a>(
     Ok(found)
 }
 
-/// Everything that has this path.
+/// Everything that has this path, through any links. Links that lead nowhere stand for themselves.
 pub(super) fn named<'a>(nodes: &'a [Node], path: &str) -> Vec<&'a Node> {
+    const MOST_LINKS: usize = 16;
+    let (mut path, mut last_link) = (path.to_owned(), None);
+    for _ in 0..=MOST_LINKS {
+        let found = reached(nodes, &path);
+        path = match found[..] {
+            [(link @ Node { kind: Kind::Link(target), .. }, rest)] => {
+                last_link = rest.is_empty().then_some(link);
+                [target, rest].concat().trim_start_matches('/').into()
+            }
+            [] => break,
+            _ => return found.into_iter().map(|(node, _)| node).collect(),
+        };
+    }
+    Vec::from_iter(last_link)
+}
+
+/// Everything that has this path, and each link on the way with the rest of the path.
+fn reached<'a, 'b>(nodes: &'a [Node], path: &'b str) -> Vec<(&'a Node, &'b str)> {
     let mut found = Vec::new();
     for node in nodes {
-        match path.strip_prefix(&node.name) {
-            Some("") => found.push(node),
-            Some(rest) => {
-                let inner = rest.strip_prefix(node.kind.separator());
-                found.extend(inner.into_iter().flat_map(|path| named(node.kind.members(), path)));
+        match (path.strip_prefix(&node.name), &node.kind) {
+            (Some(""), _) => found.push((node, "")),
+            (Some(rest), Kind::Link(_)) if rest.starts_with('/') => found.push((node, rest)),
+            (Some(rest), kind) => {
+                let inner = rest.strip_prefix(kind.separator());
+                found.extend(inner.into_iter().flat_map(|path| reached(kind.members(), path)));
             }
-            None => {}
+            (None, _) => {}
         }
     }
     found
@@ -103,6 +122,9 @@ fn likeliest<'a>(variables: &'a [Variable<'_>]) -> Result<(usize, &'a [usize]), 
         _ if variables.iter().any(|variable| largest_member(variable.node).is_some()) => {
             Err("there is no array of numbers to take unasked: choose with --var")
         }
+        _ if variables.iter().any(|variable| matches!(variable.node.kind, Kind::Auxiliary(_))) => {
+            Err("only coordinates could be the tensor: choose one with --var")
+        }
         Some(_) => Err("every array of numbers is a scalar or empty: choose with --var"),
         None => Err("there is no array of numbers"),
     }
@@ -143,6 +165,7 @@ fn what(node: &Node) -> String {
         Kind::Text(_) => "text".into(),
         Kind::Struct(_) => "a struct".into(),
         Kind::Group(_) => "a group".into(),
+        Kind::Link(path) => format!("a link to {}", quoted(path)),
         Kind::Object(class, _) => object_of(class),
         Kind::Handles(class, _) => format!("{}, whose content cannot be read", object_of(class)),
         Kind::Collection(what, _) => (*what).into(),

@@ -29,6 +29,8 @@ pub(crate) enum Kind {
     Text(Option<String>),
     Struct(Vec<Node>),
     Group(Vec<Node>),
+    /// Another name for what has this path from the root, which starts with `/`.
+    Link(String),
     /// A MATLAB object: its class and its properties.
     Object(String, Vec<Node>),
     /// Cells, or an array of structs or objects, with members named like `{2}` or `(2)`.

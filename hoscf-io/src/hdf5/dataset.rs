@@ -59,7 +59,7 @@ impl<'a> Dataset<'a> {
             _ if self.object.first(message::MSG_EXTERNAL_FILES).is_some() => {
                 unread("an array that lies in another file", 1)
             }
-            Entry::Number(element) => Ok(element),
+            Entry::Number(element) | Entry::Code(element) => Ok(element),
         }
     }
 

@@ -9,6 +9,8 @@ use crate::element::{Element, Number};
 #[derive(Clone, Copy)]
 pub(crate) enum Entry {
     Number(Element),
+    /// An integer that stands for a name or for flags: an enumeration, or PyTables' boolean.
+    Code(Element),
     /// The address of an object, in so many bytes.
     Reference(usize),
     Text,
@@ -40,6 +42,7 @@ impl Entry {
             return foreign;
         };
         let numbers = (parsed.size as usize).div_ceil(8);
+        let code = |integer: &Datatype| element(integer).map_or(foreign, Self::Code);
         match parsed.datatype {
             Datatype::FixedPoint { .. } | Datatype::FloatingPoint { .. } => foreign,
             Datatype::String { .. } | Datatype::VarLen { kind: VarLenKind::String, .. } => {
@@ -49,7 +52,14 @@ impl Entry {
                 Self::Reference(size.into())
             }
             Datatype::VarLen { .. } => Self::Unread("sequences of any length", usize::MAX),
-            other => element(&other).map_or(Self::Unread("records", numbers), Self::Number),
+            Datatype::Bitfield { size, byte_order } => {
+                code(&Datatype::FixedPoint { size, signed: false, byte_order })
+            }
+            ref other => match (element(other), other) {
+                (Some(element), _) => Self::Number(element),
+                (None, Datatype::Enum { base, .. }) => code(base),
+                _ => Self::Unread("records", numbers),
+            },
         }
     }
 }

@@ -21,13 +21,13 @@ pub(crate) struct Link {
 
 pub(crate) enum Target {
     Address(u64),
-    /// A link by path, which is described but not followed.
+    /// A link by path, or to another file.
     Elsewhere(Kind),
 }
 
 impl Target {
     fn path(path: &str) -> Self {
-        Self::Elsewhere(Kind::Other(format!("a link to '{}'", printable(path))))
+        Self::Elsewhere(Kind::Link(path.into()))
     }
 }
 

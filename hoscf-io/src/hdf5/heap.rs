@@ -49,10 +49,14 @@ impl File {
         Ok(messages)
     }
 
-    /// The string of variable length that `reference` points to.
-    pub(super) fn heap_string(&self, reference: &[u8]) -> Result<Vec<u8>, Fault> {
+    pub(super) fn heap_reference_size(&self) -> usize {
+        8 + usize::from(self.offset_size)
+    }
+
+    /// The sequence of variable length that `reference` points to, whose items have `size` bytes.
+    pub(super) fn heap_object(&self, reference: &[u8], size: usize) -> Result<Vec<u8>, Fault> {
         let mut cursor = Cursor::new(reference);
-        let length = cursor.read_u32_le()? as usize;
+        let length = (cursor.read_u32_le()? as usize).saturating_mul(size);
         let (address, index) = (cursor.read_offset(self.offset_size)?, cursor.read_u32_le()?);
         if length == 0 {
             return Ok(Vec::new());

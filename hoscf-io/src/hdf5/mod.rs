@@ -13,9 +13,10 @@ mod file;
 mod filters;
 mod group;
 mod heap;
+mod listing;
 mod object;
-mod packing;
 mod plain;
+mod strings;
 
 pub(crate) use attribute::Attributes;
 pub(crate) use dataset::Dataset;

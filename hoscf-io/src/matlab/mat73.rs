@@ -2,6 +2,7 @@
 
 use super::variables73::Lister;
 use super::{classdef, sparse_matrix};
+use crate::cf::Attributes as _;
 use crate::container::{Catalogue, Kind, Node, Parsed, Store, product};
 use crate::element::{Element, Number};
 use crate::error::Result;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::mat73::{CLASS, SPARSE_ROWS, sparse_shape};
 use super::{CELLS, LONGEST_WORD, classdef};
+use crate::cf::Attributes as _;
 use crate::container::{Catalogue, DEEPEST_NESTING, Kind, Members, Node, object_of, product};
 use crate::error::Result;
 use crate::hdf5::{Attributes, Dataset, Entry, File, Link, Object, Target, damaged};

@@ -6,7 +6,7 @@ mod repeats;
 use hoscf_traits::{Complex32, Complex64, MAX_ORDER, Scalar, ShapeError};
 
 pub(crate) use convert::made_dense;
-pub(crate) use repeats::{Share, fingerprint};
+pub(crate) use repeats::{CellIndex, Share};
 
 use crate::Dtype;
 use crate::error::{Error, Result};

@@ -1,6 +1,6 @@
 //! Finds entries that share their coordinates, and deals cells out among ranks.
 
-use std::collections::HashMap;
+use hashbrown::HashTable;
 
 use super::{SparseArray, for_entries, reserve, with_values};
 use crate::error::Result;
@@ -29,71 +29,128 @@ impl Share {
     }
 }
 
+/// Finds the entry that has a cell, among lists of indices that are held elsewhere.
+#[derive(Default)]
+pub(crate) struct CellIndex(HashTable<usize>);
+
+impl CellIndex {
+    pub fn find(
+        &self,
+        indices: &[Vec<u32>],
+        cell: impl Iterator<Item = u32> + Clone,
+    ) -> Option<usize> {
+        let is_cell = |&entry: &usize| cell_of(indices, entry).eq(cell.clone());
+        self.0.find(fingerprint(cell.clone()), is_cell).copied()
+    }
+
+    /// The entry's cell must be new.
+    pub fn insert(
+        &mut self,
+        indices: &[Vec<u32>],
+        entry: usize,
+        allowance: Allowance,
+    ) -> Result<()> {
+        let hash_of = |&entry: &usize| fingerprint(cell_of(indices, entry));
+        if self.0.len() == self.0.capacity() {
+            let needed = 3 * self.0.len() as u128 * size_of::<usize>() as u128;
+            allowance.admit(needed)?;
+            self.0.try_reserve(1, hash_of).map_err(|_| allowance.refusal(needed, None))?;
+        }
+        self.0.insert_unique(hash_of(&entry), entry, hash_of);
+        Ok(())
+    }
+}
+
+fn cell_of(indices: &[Vec<u32>], entry: usize) -> impl DoubleEndedIterator<Item = u32> + Clone {
+    indices.iter().map(move |list| list[entry])
+}
+
+/// Tells which entries repeat an earlier one, as they are shown to it in turn.
+struct Repeats {
+    /// The fingerprints that several entries have, sorted.
+    shared: Vec<u64>,
+    seen: CellIndex,
+    allowance: Allowance,
+}
+
+impl Repeats {
+    /// Sorting fingerprints is several times faster than sorting or hashing the entries.
+    fn of(array: &SparseArray, allowance: Allowance) -> Result<Self> {
+        let (count, cell) = (array.count(), |entry| cell_of(&array.indices, entry));
+        let (mut shared, allowance) = (Vec::new(), for_entries(allowance));
+        let is_sorted = (1..count).all(|entry| cell(entry - 1).lt(cell(entry)))
+            || (1..count).all(|entry| cell(entry - 1).rev().lt(cell(entry).rev()));
+        if !is_sorted {
+            allowance.admit(count as u128 * size_of::<u64>() as u128)?;
+            reserve(&mut shared, count, allowance)?;
+            shared.extend((0..count).map(|entry| fingerprint(cell(entry))));
+            shared.sort_unstable();
+            let mut previous = None;
+            shared.retain(|&hash| previous.replace(hash) == Some(hash));
+            shared.dedup();
+            shared.shrink_to_fit();
+        }
+        Ok(Self { shared, seen: CellIndex::default(), allowance })
+    }
+
+    fn earlier(&mut self, indices: &[Vec<u32>], entry: usize) -> Result<Option<usize>> {
+        let cell = cell_of(indices, entry);
+        if self.shared.binary_search(&fingerprint(cell.clone())).is_err() {
+            return Ok(None);
+        }
+        match self.seen.find(indices, cell) {
+            None => self.seen.insert(indices, entry, self.allowance).map(|()| None),
+            first => Ok(first),
+        }
+    }
+}
+
 impl SparseArray {
     /// The first entry whose coordinates an earlier one has.
     pub(crate) fn first_repeat(&self, allowance: Allowance) -> Result<Option<usize>> {
-        Ok(self.repeats(allowance)?.next().map(|(_, later)| later))
+        let mut repeats = Repeats::of(self, allowance)?;
+        for entry in 0..if repeats.shared.is_empty() { 0 } else { self.count() } {
+            if repeats.earlier(&self.indices, entry)?.is_some() {
+                return Ok(Some(entry));
+            }
+        }
+        Ok(None)
     }
 
     /// Adds each repeated entry to the first with its coordinates.
     pub(crate) fn sum_repeats(&mut self, allowance: Allowance) -> Result<()> {
-        let repeats: Vec<_> = self.repeats(allowance)?.collect();
-        let mut kept = vec![true; self.count()];
-        for (first, later) in repeats {
-            with_values!(&mut self.values, |list| {
-                let value = list[later];
+        let mut repeats = Repeats::of(self, allowance)?;
+        if repeats.shared.is_empty() {
+            return Ok(());
+        }
+        self.retain(|array, entry| {
+            let Some(first) = repeats.earlier(&array.indices, entry)? else { return Ok(true) };
+            with_values!(&mut array.values, |list| {
+                let value = list[entry];
                 list[first] += value;
             });
-            kept[later] = false;
-        }
-        self.retain(&kept);
-        Ok(())
+            Ok(false)
+        })
     }
 
-    pub(crate) fn keep_share(&mut self, share: Share) {
-        let kept: Vec<_> = (0..self.count()).map(|entry| share.owns(self.cell(entry))).collect();
-        self.retain(&kept);
+    pub(crate) fn keep_share(&mut self, share: Share) -> Result<()> {
+        self.retain(|array, entry| Ok(share.owns(cell_of(&array.indices, entry))))
     }
 
-    fn retain(&mut self, kept: &[bool]) {
-        fn filter<T>(list: &mut Vec<T>, kept: &[bool]) {
-            let mut kept = kept.iter();
-            list.retain(|_| kept.next() == Some(&true));
+    /// `keep` is shown each entry at the place that it will have if it is kept.
+    fn retain(&mut self, mut keep: impl FnMut(&mut Self, usize) -> Result<bool>) -> Result<()> {
+        fn shorten<T>(list: &mut Vec<T>, length: usize) {
+            list.truncate(length);
             list.shrink_to_fit();
         }
-        self.indices.iter_mut().for_each(|list| filter(list, kept));
-        with_values!(&mut self.values, |list| filter(list, kept));
-    }
-
-    fn cell(&self, entry: usize) -> impl DoubleEndedIterator<Item = u32> {
-        self.indices.iter().map(move |list| list[entry])
-    }
-
-    /// Each entry that repeats another, in order, as (the first, the repeat).
-    fn repeats(&self, allowance: Allowance) -> Result<impl Iterator<Item = (usize, usize)>> {
-        let shared = self.shared_fingerprints(allowance)?;
-        let suspects = 0..if shared.is_empty() { 0 } else { self.count() };
-        let mut first_at = HashMap::new();
-        Ok(suspects.filter_map(move |entry| {
-            shared.binary_search(&fingerprint(self.cell(entry))).ok()?;
-            let first = *first_at.entry(self.cell(entry).collect::<Vec<_>>()).or_insert(entry);
-            (first != entry).then_some((first, entry))
-        }))
-    }
-
-    /// Sorting fingerprints is several times faster than sorting or hashing the entries.
-    fn shared_fingerprints(&self, allowance: Allowance) -> Result<Vec<u64>> {
-        let later = || 1..self.count();
-        let is_sorted = later().all(|entry| self.cell(entry - 1).lt(self.cell(entry)))
-            || later().all(|entry| self.cell(entry - 1).rev().lt(self.cell(entry).rev()));
-        if is_sorted {
-            return Ok(Vec::new());
+        let mut kept = 0;
+        for entry in 0..self.count() {
+            self.indices.iter_mut().for_each(|list| list[kept] = list[entry]);
+            with_values!(&mut self.values, |list| list[kept] = list[entry]);
+            kept += usize::from(keep(self, kept)?);
         }
-        let (mut all, allowance) = (Vec::new(), for_entries(allowance));
-        allowance.admit(self.count() as u128 * size_of::<u64>() as u128)?;
-        reserve(&mut all, self.count(), allowance)?;
-        all.extend((0..self.count()).map(|entry| fingerprint(self.cell(entry))));
-        all.sort_unstable();
-        Ok(all.chunk_by(u64::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect())
+        self.indices.iter_mut().for_each(|list| shorten(list, kept));
+        with_values!(&mut self.values, |list| shorten(list, kept));
+        Ok(())
     }
 }

@@ -1,11 +1,10 @@
 //! Collects entries whose number is not known beforehand.
 
-use hashbrown::HashTable;
 use hoscf_traits::Complex64;
 
 use crate::error::Result;
 use crate::memory::Allowance;
-use crate::sparse::{Share, check_shape, entry_size, fingerprint, for_entries, reserve};
+use crate::sparse::{CellIndex, Share, check_shape, entry_size, for_entries, reserve};
 use crate::{Dtype, ReadOptions, SparseArray, SparseValues};
 
 pub(crate) struct Cells {
@@ -14,7 +13,7 @@ pub(crate) struct Cells {
     /// Ends at the last entry that has an imaginary part.
     imaginary: Vec<f64>,
     /// The entry of each cell, kept only by `add`.
-    entries: HashTable<usize>,
+    entries: CellIndex,
     share: Option<Share>,
     allowance: Allowance,
 }
@@ -25,7 +24,7 @@ impl Cells {
             indices: vec![Vec::new(); order],
             real: Vec::new(),
             imaginary: Vec::new(),
-            entries: HashTable::new(),
+            entries: CellIndex::default(),
             share: options.share,
             allowance: for_entries(options.allowance()),
         }
@@ -66,21 +65,12 @@ impl Cells {
         if !self.is_own(cell) {
             return Ok(false);
         }
-        let hash = fingerprint(cell.iter().copied());
-        let is_cell = |&entry: &usize| self.indices.iter().zip(cell).all(|(at, &i)| at[entry] == i);
-        if let Some(&entry) = self.entries.find(hash, is_cell) {
+        if let Some(entry) = self.entries.find(&self.indices, cell.iter().copied()) {
             self.real[entry] += value.re;
             return self.add_imaginary(entry, value.im).map(|()| true);
         }
         self.push(cell, value)?;
-        let hash_of = |&entry: &usize| fingerprint(self.indices.iter().map(|list| list[entry]));
-        if self.entries.len() == self.entries.capacity() {
-            let needed = 3 * self.entries.len() as u128 * size_of::<usize>() as u128;
-            self.allowance.admit(needed)?;
-            let grown = self.entries.try_reserve(1, hash_of);
-            grown.map_err(|_| self.allowance.refusal(needed, None))?;
-        }
-        self.entries.insert_unique(hash, self.real.len() - 1, hash_of);
+        self.entries.insert(&self.indices, self.real.len() - 1, self.allowance)?;
         Ok(false)
     }
 

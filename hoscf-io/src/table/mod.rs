@@ -2,6 +2,7 @@
 
 mod cells;
 mod columns;
+mod doubts;
 mod extent;
 mod options;
 mod reading;
@@ -12,6 +13,7 @@ use hoscf_traits::Complex64;
 
 pub(crate) use cells::Cells;
 pub(crate) use columns::{Columns, Sample, is_value_name};
+pub(crate) use doubts::fixed_column;
 pub(crate) use extent::{Extent, given_sizes};
 pub(crate) use options::TableOptions;
 use reading::Modes;
@@ -23,6 +25,8 @@ pub(crate) use vocabulary::{is_blank, is_missing, normalised, number, trimmed};
 use crate::arrange::arrange;
 use crate::error::{Error, Result, printable};
 use crate::{Format, Input, Labels, ReadOptions, Stored};
+
+const FEWER_COLUMNS: &str = "choose fewer columns with --modes";
 
 /// Makes a tensor from rows in memory, by the rules for a table in a file.
 ///
@@ -91,6 +95,18 @@ impl Table {
         self.columns.value
     }
 
+    /// Puts these labels of a mode in this order, before any others and instead of sorting them.
+    /// Every mode is then a set of labels. A label that no row has is left out.
+    ///
+    /// # Errors
+    /// If there is no such mode.
+    pub fn order_labels(&mut self, mode: usize, labels: &[impl AsRef<str>]) -> Result<(), Error> {
+        let lacking = || Error::Unsupported(format!("there is no mode {mode} (counting from 0)"));
+        let order = labels.iter().map(|label| label.as_ref().to_owned()).collect();
+        self.vocabularies.get_mut(mode).ok_or_else(lacking)?.order = order;
+        Ok(())
+    }
+
     /// Adds a row: its cell for each mode, and its value, which is 1 if rows are counted.
     ///
     /// # Errors
@@ -123,7 +139,7 @@ impl Table {
     ) -> Result<()> {
         let unit = self.unit;
         let refusal = |cause: String| Error::malformed(format!("{unit} {line}"), cause);
-        let allowance = self.options.allowance().advising("choose fewer columns with --modes");
+        let allowance = self.options.allowance().advising(FEWER_COLUMNS);
         self.cell.clear();
         for (mode, vocabulary) in self.vocabularies.iter_mut().enumerate() {
             self.cell.push(match vocabulary.count(label(mode), line, allowance) {
@@ -160,13 +176,16 @@ impl Table {
         if survey.rows == 0 {
             return Err(Error::Unsupported("the table has no rows".into()));
         }
+        let work_space = vocabularies.iter().map(Vocabulary::work_space).max().unwrap_or(0);
+        options.allowance().advising(FEWER_COLUMNS).admit(work_space)?;
         let modes =
             Modes { columns: &columns, vocabularies: &vocabularies, rows: survey.rows, unit };
         let names = columns.modes.iter().map(|&column| columns.name(column));
         let mut notes = Vec::from_iter(columns.counters_note());
         notes.extend(survey.unknown_note(unit)?);
         let (mut shape, mut labels, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        let format = if options.table.asks_for_labels() || modes.hold_text()? {
+        let is_ordered = vocabularies.iter().any(|vocabulary| !vocabulary.order.is_empty());
+        let format = if options.table.asks_for_labels() || modes.hold_text()? || is_ordered {
             notes.extend(modes.check_identifiers(!options.table.modes.is_empty())?);
             notes.extend(modes.notes());
             for (name, vocabulary) in names.zip(vocabularies) {

@@ -10,6 +10,7 @@ pub(crate) struct TableOptions {
     pub tally: bool,
     pub sum: bool,
     pub matrix: bool,
+    pub row_labels: bool,
     pub header: Option<bool>,
 }
 
@@ -26,6 +27,7 @@ impl TableOptions {
             ("--value", self.value.is_some()),
             ("--tally", self.tally),
             ("--matrix", self.matrix),
+            ("--row-labels", self.row_labels),
             ("--header", self.header == Some(true)),
             ("--no-header", self.header == Some(false)),
         ];
@@ -43,6 +45,9 @@ impl TableOptions {
     }
 
     pub fn check(&self) -> Result<()> {
+        if self.row_labels && !self.matrix {
+            return Err(Error::Unsupported("--row-labels needs --matrix".into()));
+        }
         let (one, other) = match self {
             Self { tally: true, value: Some(_), .. } => ("--tally", "--value"),
             Self { matrix: true, tally: true, .. } => ("--matrix", "--tally"),
@@ -85,6 +90,13 @@ impl ReadOptions {
     /// Reads text as a plain grid of numbers, perhaps with a header row and row labels.
     pub fn matrix(mut self, matrix: bool) -> Self {
         self.table.matrix = matrix;
+        self
+    }
+
+    /// Takes the first column of a [`matrix`](ReadOptions::matrix) for labels, even if they are
+    /// numbers.
+    pub fn row_labels(mut self, row_labels: bool) -> Self {
+        self.table.row_labels = row_labels;
         self
     }
 

@@ -26,6 +26,8 @@ pub(crate) struct Label {
 #[derive(Default)]
 pub(crate) struct Vocabulary {
     pub labels: Vec<Label>,
+    /// Labels that come first, in this order, instead of being sorted.
+    pub order: Vec<String>,
     numbers: HashTable<u32>,
     hasher: RandomState,
     bytes: usize,
@@ -46,7 +48,11 @@ impl Vocabulary {
         }
         self.make_room(label.len(), allowance)?;
         let number = self.labels.len() as u32;
-        self.labels.push(Label { text: label.into_owned(), line, rows: 1 });
+        let mut text = String::new();
+        text.try_reserve_exact(label.len())
+            .map_err(|_| allowance.refusal(self.bytes as u128, None))?;
+        text.push_str(&label);
+        self.labels.push(Label { text, line, rows: 1 });
         let hash_of = |&n: &u32| self.hasher.hash_one(key(&self.labels[n as usize].text));
         let grown = self.numbers.try_reserve(1, hash_of);
         grown.map_err(|_| allowance.refusal(self.bytes as u128, None))?;
@@ -54,8 +60,19 @@ impl Vocabulary {
         Ok(number)
     }
 
+    /// The most bytes that checking and sorting the labels takes.
+    pub fn work_space(&self) -> u128 {
+        self.labels.len() as u128 * BYTES_A_LABEL as u128
+    }
+
     /// The labels in sorted order, and for each number its place in that order.
     pub fn into_sorted(self) -> (Vec<String>, Vec<u32>) {
+        let mut ranks = vec![usize::MAX; if self.order.is_empty() { 0 } else { self.labels.len() }];
+        for (rank, label) in self.order.iter().enumerate() {
+            if let Some(number) = self.find(key(&normalised(label))) {
+                ranks[number as usize] = rank;
+            }
+        }
         let mut texts: Vec<_> = self.labels.into_iter().map(|label| label.text).collect();
         let values: Option<Vec<f64>> = texts.iter().map(|text| number(text)).collect();
         let mut order: Vec<usize> = (0..texts.len()).collect();
@@ -67,6 +84,9 @@ impl Vocabulary {
                 by_value.then_with(|| (whole(a), &texts[a]).cmp(&(whole(b), &texts[b])))
             }),
             None => order.sort_unstable_by_key(|&at| &texts[at]),
+        }
+        if !ranks.is_empty() {
+            order.sort_by_key(|&at| ranks[at]);
         }
         let mut places = vec![0; order.len()];
         (0..).zip(&order).for_each(|(place, &at)| places[at] = place);

@@ -23,6 +23,9 @@ impl Dialect {
         let (mut lines, mut head, mut bytes) = (Lines::new(open())?, Vec::new(), 0);
         while head.len() < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || head.len() < 3) {
             let Some((number, line)) = lines.next_line()? else { break };
+            if head.is_empty() && is_remark(&line) {
+                continue;
+            }
             bytes += line.len();
             if !line.trim_matches(is_blank).is_empty() {
                 head.push((number, line.into_owned()));

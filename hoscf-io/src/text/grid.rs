@@ -1,5 +1,7 @@
 //! A plain matrix, perhaps with a header row and row labels.
 
+use std::collections::HashSet;
+
 use hoscf_traits::{Layout, entry_count};
 
 use super::dialect::Dialect;
@@ -10,7 +12,7 @@ use super::sizes::is_numbering;
 use super::{Opener, STORED_TYPE, changed};
 use crate::error::{Error, Result, printable};
 use crate::loaded::Dense;
-use crate::table::{is_error, is_missing, is_total, normalised, number};
+use crate::table::{TableOptions, is_error, is_missing, is_total, normalised, number};
 use crate::values::Values;
 use crate::{Dtype, Format, Input, Labels, ReadOptions};
 
@@ -19,7 +21,7 @@ const BYTES_A_LABEL: usize = 56;
 
 pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
     let (dialect, records) = Dialect::detect(open)?;
-    let top = top(&records, &dialect, options.table.header)?;
+    let top = top(&records, &dialect, &options.table)?;
     let mut names =
         if let First::Names(_, names) = &top.first { names.clone() } else { Vec::new() };
     let Some(first_line) = top.rows.first().map(|row| row.line) else {
@@ -29,8 +31,12 @@ pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
     // A pivot table names its row labels, and has years or hours above its other columns.
     let is_pivot = names.len() > 2 && is_text(&names[0]) && names[1..].iter().all(|n| is_number(n));
     let has_corner = is_pivot || names.first().is_some_and(is_unnamed);
+    let is_asked = options.table.row_labels;
+    if is_asked && dialect.width() == 1 {
+        return Err(Error::Unsupported("--row-labels leaves no column of numbers".into()));
+    }
     let has_row_labels =
-        dialect.width() > 1 && (has_corner || starts_with_text(top.rows, &dialect));
+        dialect.width() > 1 && (is_asked || has_corner || starts_with_text(top.rows, &dialect));
     let skipped = usize::from(has_row_labels);
 
     // The rows are counted first, so that the matrix is held only once.
@@ -66,16 +72,13 @@ pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
         (Some(_), true) => "the first row and the first column hold labels".into(),
         (Some(name), false) => format!(
             "the first row holds labels; column '{}' was read as numbers \
-             (row labels go under an empty name)",
+             (see --row-labels)",
             printable(name)
         ),
         (None, true) => "the first column holds labels; there is no header (see --header)".into(),
         (None, false) => "there is no header (see --header), and there are no row labels".into(),
     });
-    if !has_row_labels && names.is_empty() && dialect.width() > 1 && counts_rows(top.rows, &dialect)
-    {
-        notes.push("the first column counts the rows, but is part of the matrix".into());
-    }
+    let doubt = identifiers(names.first(), top.rows, &dialect).filter(|_| !has_row_labels);
     let totals = [row_labels.last(), names.last()].into_iter().flatten().filter(|l| is_total(l));
     notes.extend(
         totals.map(|label| format!("'{label}' is part of the matrix; remove it if it is a sum")),
@@ -93,7 +96,12 @@ pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
         mode("column".into(), column_labels),
     ];
     let dense = Dense { layout: Layout::C, notes, ..Dense::fortran(values, &shape, STORED_TYPE) };
-    Ok(Input { labels, ..dense.into_loaded(Format::Grid).into() })
+    let mut input = Input { labels, ..dense.into_loaded(Format::Grid).into() };
+    if let Some(sign) = doubt {
+        let advice = "if it holds labels, use --row-labels";
+        input.doubt(format!("the first column {sign}, but is part of the matrix; {advice}"));
+    }
+    Ok(input)
 }
 
 fn is_text(cell: &str) -> bool {
@@ -104,14 +112,42 @@ fn starts_with_text(rows: &[Record], dialect: &Dialect) -> bool {
     2 * rows.iter().filter(|row| is_text(dialect.cell(row, 0))).count() > rows.len()
 }
 
-fn counts_rows(rows: &[Record], dialect: &Dialect) -> bool {
-    let from =
-        |first: u32| rows.iter().zip(first..).all(|(row, n)| dialect.cell(row, 0).parse() == Ok(n));
-    rows.len() > 3 && (from(0) || from(1))
+/// Why the first column could be labels that are numbers, if it could.
+fn identifiers(name: Option<&String>, rows: &[Record], dialect: &Dialect) -> Option<&'static str> {
+    let first: Vec<f64> =
+        rows.iter().map(|row| number(dialect.cell(row, 0))).collect::<Option<_>>()?;
+    let mut seen = HashSet::new();
+    if dialect.width() == 1 || rows.len() < 2 || !first.iter().all(|x| seen.insert(x.to_bits())) {
+        return None;
+    }
+    if rows.len() > 3 && first[0] <= 1.0 && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0) {
+        return Some("counts the rows");
+    }
+    let others = || {
+        let cells =
+            rows.iter().flat_map(|row| (1..dialect.width()).map(|at| dialect.cell(row, at)));
+        cells.filter_map(number)
+    };
+    let least = first.iter().copied().fold(f64::INFINITY, f64::min);
+    let is_whole = least >= 0.0 && first.iter().all(|x| x.fract() == 0.0);
+    let is_sorted = first.is_sorted() || first.iter().rev().is_sorted();
+    let stands_apart =
+        others().any(|x| x.fract() != 0.0) || others().all(|x| 10.0 * x.abs() < least);
+    let looks_like_labels = name.is_some_and(|name| is_identifier_name(name))
+        || is_sorted && rows.len() > if is_whole && name.is_some() { 2 } else { 4 }
+        || is_whole && stands_apart && (rows.len() > 2 || least >= 100.0);
+    looks_like_labels.then_some("looks like identifiers")
 }
 
-fn top<'a>(records: &'a [Record], dialect: &Dialect, header: Option<bool>) -> Result<Top<'a>> {
-    let mut start = header::start(records, dialect);
+fn is_identifier_name(name: &str) -> bool {
+    const WORDS: &str = "id no nr number code key name row subject patient participant sample site \
+                         station year time";
+    let mut words = name.split(|c: char| !c.is_alphabetic());
+    name.ends_with("ID") || words.any(|word| WORDS.split(' ').any(|w| word.eq_ignore_ascii_case(w)))
+}
+
+fn top<'a>(records: &'a [Record], dialect: &Dialect, options: &TableOptions) -> Result<Top<'a>> {
+    let (header, mut start) = (options.header, header::start(records, dialect));
     let is_short = |at: usize| {
         let has_text = records[at].filled().any(|column| is_text(records[at].cell(column)));
         (has_text || header == Some(true)) && header::is_above_row_names(&records[at..], dialect)
@@ -124,12 +160,14 @@ fn top<'a>(records: &'a [Record], dialect: &Dialect, header: Option<bool>) -> Re
             start -= 1;
             true
         }
-        _ if is_header(&records[start..], dialect, header)? => true,
+        _ if is_header(&records[start..], dialect, options)? => true,
         // Between spaces a short header could be a title, unless row names follow.
         _ if start > 0 && is_short(start - 1) => {
             let counts = |(row, n): (&Record, u32)| number(row.cell(0)) == Some(n.into());
             let rows = &records[start..];
-            let has_names = starts_with_text(rows, dialect) || rows.iter().zip(1..).all(counts);
+            let has_names = options.row_labels
+                || starts_with_text(rows, dialect)
+                || rows.iter().zip(1..).all(counts);
             // R keeps the numbers of the rows that were picked or sorted.
             if !has_names && rows.iter().all(|row| row.cell(0).parse::<u32>().is_ok()) {
                 let cause = "this could be a title, or a header above a column of row numbers";
@@ -153,9 +191,18 @@ fn top<'a>(records: &'a [Record], dialect: &Dialect, header: Option<bool>) -> Re
     Ok(Top { titles, first, rows: &records[start + usize::from(has_header)..] })
 }
 
-fn is_header(records: &[Record], dialect: &Dialect, header: Option<bool>) -> Result<bool> {
-    let cells = dialect.cells(&records[0]);
+fn is_header(records: &[Record], dialect: &Dialect, options: &TableOptions) -> Result<bool> {
+    let (header, cells) = (options.header, dialect.cells(&records[0]));
     let has_row_labels = cells.len() > 1 && starts_with_text(&records[1..], dialect);
+    // A word or a gap above numbers that label the rows is the corner of a header.
+    let is_numeric = |row: &Record| is_number(dialect.cell(row, 0));
+    if options.row_labels
+        && !is_numeric(&records[0])
+        && records.len() > 1
+        && records[1..].iter().all(is_numeric)
+    {
+        return Ok(true);
+    }
     let names = &cells[usize::from(has_row_labels || cells.len() > 1 && cells[0].is_empty())..];
     let values: Option<Vec<f64>> = names.iter().map(|name| number(name)).collect();
     let rises = values.is_some_and(|values| values.is_sorted_by(|a, b| a < b));

@@ -1,9 +1,9 @@
 //! The titles and column names above the data. A damaged row of data must not pass for one.
 
+use super::lines::{Lines, not_text};
 use super::numbers::{complaint, is_number};
 use super::row::{Row, Separator};
 use crate::error::{Error, Result, printable};
-use crate::sniff::unknown_format;
 
 const MOST_LINES: usize = 1000;
 
@@ -29,8 +29,8 @@ pub(super) struct Heading {
 
 impl Heading {
     pub fn push(&mut self, row: &Row) -> Result<()> {
-        if row.text().contains(|c| matches!(c, '\0'..='\u{8}')) {
-            return Err(unknown_format());
+        if let Some(control) = row.text().chars().find(|c| matches!(c, '\0'..='\u{8}')) {
+            return Err(not_text(row.number, row.text(), control));
         }
         let words = row.text().split(|c: char| c.is_whitespace() || ",;|\"".contains(c));
         self.skipped.push(Skipped {
@@ -50,6 +50,23 @@ impl Heading {
 
     pub fn is_full(&self) -> bool {
         self.skipped.len() == MOST_LINES
+    }
+
+    /// Blames the limit for `error` if the heading is full of prose, and rows come after it.
+    pub fn past_the_limit(&self, rest: &mut Lines, error: Error) -> Error {
+        let is_prose = 2 * self.skipped.iter().filter(|line| line.is_prose).count() > MOST_LINES;
+        let is_new_width = |row: &Row| self.skipped.iter().all(|line| line.width != row.width());
+        while is_prose && rest.advance().unwrap_or(false) {
+            let row = rest.row();
+            let ends_in_number = row.fields().last().is_some_and(is_number);
+            if row.is_numeric() || !row.is_prose() || ends_in_number && is_new_width(row) {
+                return row.error(format!(
+                    "if the rows start here, the titles above them reach the limit of {MOST_LINES} \
+                     lines, so start each with #; otherwise, {error}"
+                ));
+            }
+        }
+        error
     }
 
     /// Whether there are lines, but nothing in them like the rows of a table.

@@ -7,7 +7,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::row::Row;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, printable};
 use crate::sniff::unknown_format;
 use crate::source::read_up_to;
 
@@ -50,7 +50,15 @@ impl Lines {
         };
         let is_binary = |byte: &u8| matches!(byte, 0..=8 | 14..=25);
         let has_wide_null = head.as_chunks().0.contains(&[0, 0]);
-        if has_wide_null || encoding.is_none() && head.iter().any(is_binary) {
+        let first_binary = head.iter().position(is_binary).filter(|_| encoding.is_none());
+        if let Some(at) =
+            first_binary.filter(|_| 8 * head.iter().filter(|b| is_binary(b)).count() <= length)
+        {
+            let start = head[..at].iter().rposition(|byte| matches!(byte, b'\n' | b'\r'));
+            let line = decode(first_line(&head[start.map_or(0, |end| end + 1)..]).0);
+            return Err(not_text(1 + line_ends(&head[..at]), &line, head[at].into()));
+        }
+        if has_wide_null || first_binary.is_some() {
             return Err(unknown_format());
         }
         // Other code pages pass through, and are left to `decode`.
@@ -157,6 +165,17 @@ impl Lines {
             }
         }
     }
+}
+
+/// A control character near the top is how a binary file is told from text.
+pub(super) fn not_text(number: u64, line: &str, control: char) -> Error {
+    Error::Unsupported(format!(
+        "line {number} holds the control character U+{:04X}, in \"{}\"; \
+         remove it if this is text; otherwise {}",
+        u32::from(control),
+        printable(line),
+        unknown_format()
+    ))
 }
 
 /// Text that is not UTF-8 is most often Excel's. Under any other single-byte code page, labels

@@ -25,6 +25,18 @@ struct Banner {
     has_diagonal: bool,
 }
 
+/// Whether the line is meant as the first of such a file. Writers often lose a `%` to `printf`.
+pub(super) fn is_banner(line: &str) -> bool {
+    let bare = line.trim_start_matches(['%', ' ', '\t']);
+    let Some((name, rest)) = bare.split_at_checked("MatrixMarket".len()) else { return false };
+    let has_layout = || {
+        let layout = rest.split_whitespace().nth(1).unwrap_or_default();
+        ["coordinate", "array"].iter().any(|known| layout.eq_ignore_ascii_case(known))
+    };
+    name.eq_ignore_ascii_case("MatrixMarket")
+        && (line.starts_with("%%") && line.len() == bare.len() + 2 || has_layout())
+}
+
 /// Reads from the banner, on which `lines` stands.
 pub(super) fn read(lines: &mut Lines, open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
     let banner = banner(&lines.row().text().to_ascii_lowercase()).ok_or_else(|| {
@@ -32,7 +44,8 @@ pub(super) fn read(lines: &mut Lines, open: Opener<'_>, options: &ReadOptions) -
         lines.row().error(format!("this kind of Matrix Market file is not read: {kind}"))
     })?;
     options.table.expect_none(banner.is_sparse)?;
-    while lines.row().text().starts_with('%') {
+    let first_line = lines.row().number;
+    while lines.row().number == first_line || lines.row().text().starts_with('%') {
         if !lines.advance()? {
             return Err(Error::malformed("the file is cut short", "expected the sizes"));
         }

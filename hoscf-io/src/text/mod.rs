@@ -55,6 +55,22 @@ pub(crate) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
         }
         heading.push(lines.row())?;
     }
+    let table = read_table(&rows, &heading, open, options);
+    match table {
+        Err(Error::Malformed { .. } | Error::Unsupported(_)) if heading.is_full() => {
+            table.map_err(|error| heading.past_the_limit(&mut lines, error))
+        }
+        _ => table,
+    }
+}
+
+/// `rows` are the first ones that hold only numbers, below `heading`.
+fn read_table(
+    rows: &[Row],
+    heading: &Heading,
+    open: Opener<'_>,
+    options: &ReadOptions,
+) -> Result<Input> {
     if options.table.matrix {
         return grid::read(open, options);
     }
@@ -64,7 +80,7 @@ pub(crate) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
     match rows.first() {
         None if heading.is_only_titles() => Err(heading.nothing_follows()),
         Some(first) if !heading.holds_labelled_rows(first) => {
-            coordinates::read(&rows, &heading, open, options).or_else(|stop| match stop {
+            coordinates::read(rows, heading, open, options).or_else(|stop| match stop {
                 Stop::Other(error) => Err(error),
                 // Labels such as 1 to 22, X and Y start as numbers. The whole file tells.
                 Stop::Text(error) => match labelled::read(open, options) {
@@ -92,7 +108,7 @@ fn by_keyword(lines: &mut Lines, open: Opener<'_>, options: &ReadOptions) -> Res
              and does not say which; export tensor(A) instead",
         )),
         ["ktensor"] => Err(row.error("a ktensor holds factors; export full(K) instead")),
-        [first, ..] if first.starts_with("%%matrixmarket") => market::read(lines, open, options),
+        _ if market::is_banner(row.text()) => market::read(lines, open, options),
         _ => return Ok(None),
     };
     input.map(Some)

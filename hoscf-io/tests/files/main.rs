@@ -3,6 +3,7 @@
 mod batches;
 mod choice;
 mod coordinates;
+mod doubts;
 mod in_place;
 mod make;
 mod mat5;

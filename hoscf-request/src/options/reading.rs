@@ -48,6 +48,10 @@ declare! {
         #[arg(help_heading = "Tables")]
         #[excludes(modes, value, tally, sum)]
         matrix: bool,
+        /// With --matrix: the first column holds labels, even if they are numbers
+        #[arg(help_heading = "Tables")]
+        #[needs(matrix)]
+        row_labels: bool,
         /// The first row is a header, where the file leaves that open
         #[arg(help_heading = "Tables")]
         #[excludes(no_header)]
@@ -76,6 +80,7 @@ impl Reading {
         let reader = ReadOptions::new().complex(self.complex).threads(threads);
         let reader = reader.missing(self.missing).absent(self.absent).storage(self.storage);
         let reader = reader.modes(&self.modes).tally(self.tally).sum(self.sum).matrix(self.matrix);
+        let reader = reader.row_labels(self.row_labels);
         let reader = self.value.iter().fold(reader, ReadOptions::value);
         let reader = self.shape.iter().fold(reader, |reader, shape| reader.shape(&shape.0[..]));
         let reader =

@@ -1,0 +1,9 @@
+//! What netCDF's attributes mean, by its user's guide and the CF conventions. Both netCDF formats
+//! follow them, and so do many other HDF5 files.
+
+mod attributes;
+mod packing;
+mod validity;
+
+pub(crate) use attributes::Attributes;
+pub(crate) use packing::Packing;
