@@ -37,7 +37,7 @@ pub fn load<'py>(path: PathBuf, keywords: &Bound<'py, PyDict>) -> PyResult<Bound
 }
 
 /// Makes a tensor of a table. `labels(column)` gives the column's distinct cells as text, and
-/// which of them each row has; `values(column)` gives its numbers.
+/// which of them each row has, and whether they are in an order of their own; `values(column)` gives its numbers.
 #[pyfunction]
 pub fn from_table<'py>(
     names: Vec<String>,
@@ -51,11 +51,16 @@ pub fn from_table<'py>(
         Table::new(&names, &first_rows, &request.reading.reader(1)).map_err(exception)?;
     let columns = table.mode_columns().to_vec();
     let modes = columns.iter().map(|&column| labels.call1((column,))?.extract());
-    let modes: Vec<(Vec<String>, PyReadonlyArray1<usize>)> = modes.collect::<PyResult<_>>()?;
+    let modes: Vec<(Vec<String>, PyReadonlyArray1<usize>, bool)> =
+        modes.collect::<PyResult<_>>()?;
+    for (mode, (texts, ..)) in modes.iter().enumerate().filter(|(_, (.., is_ordered))| *is_ordered)
+    {
+        table.order_labels(mode, texts).map_err(exception)?;
+    }
     let values = table.value_column().map(|column| values.call1((column,))).transpose()?;
     let values: Option<PyReadonlyArray1<Complex64>> = values.map(|v| v.extract()).transpose()?;
     let values = values.as_ref().map(PyReadonlyArray1::as_array);
-    let modes: Vec<_> = modes.iter().map(|(texts, codes)| (texts, codes.as_array())).collect();
+    let modes: Vec<_> = modes.iter().map(|(texts, codes, _)| (texts, codes.as_array())).collect();
     let mut cells = Vec::new();
     for row in 0..modes.first().map_or(0, |(_, codes)| codes.len()) {
         if row % ROWS_BETWEEN_SIGNALS == 0 {
@@ -78,12 +83,14 @@ fn exception(error: Error) -> PyErr {
     }
 }
 
-/// The keys `shape`, `notes`, `modes` and `labels` (a list, or the first index, for each mode);
+/// The keys `shape`, `notes`, `doubts`, `symmetry`, `modes` and `labels` (a list, or the first index, for each mode);
 /// then `dense`, or `indices`, `values` and `incomplete`.
 fn describe(py: Python<'_>, input: Input) -> PyResult<Bound<'_, PyDict>> {
     let keys = PyDict::new(py);
     let origin = input.values_from().map(|origin| format!("the values are from {origin}"));
     keys.set_item("notes", origin.iter().chain(input.notes()).collect::<Vec<_>>())?;
+    keys.set_item("doubts", input.doubts())?;
+    keys.set_item("symmetry", Symmetry::of(&input))?;
     keys.set_item("shape", input.stored().shape())?;
     keys.set_item("modes", input.labels().iter().map(|mode| mode.name()).collect::<Vec<_>>())?;
     let labels = input.labels().iter().map(|mode| match mode.list() {
@@ -106,6 +113,19 @@ fn describe(py: Python<'_>, input: Input) -> PyResult<Bound<'_, PyDict>> {
     };
     keys.set_item("indices", indices)?;
     keys.set_item("values", values).map(|()| keys)
+}
+
+/// What the labels say against a symmetric solve: why it is refused, or why it is in doubt.
+#[derive(IntoPyObject)]
+struct Symmetry(Option<String>, Option<String>);
+
+impl Symmetry {
+    fn of(input: &Input) -> Self {
+        match input.check_shared_labels(usize::MAX) {
+            Ok(doubt) => Self(None, doubt),
+            Err(refusal) => Self(Some(refusal.to_string()), None),
+        }
+    }
 }
 
 /// Owns dense entries, which NumPy views without a copy for as long as it holds this object.

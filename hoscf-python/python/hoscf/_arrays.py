@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._foreign import dense, origin
+from . import _torch
+from ._foreign import dense, exposed
 from ._labels import without_labels
+from ._origin import origin
 from ._results import Greedy, RankOne, Symmetric
 from ._stored import Sparse, as_sparse, parts
 
@@ -30,6 +32,9 @@ def as_tensor(tensor: object, over_complex: bool, storage: str = "auto") -> obje
             return tensor
     if (stored := parts(tensor, over_complex, as_array)) is not None:
         return stored
+    is_narrow_torch = _torch.is_torch(tensor) and not over_complex
+    if is_narrow_torch and (bits := _torch.bfloat16_bits(tensor)) is not None:
+        return "bfloat16", _as_narrow(bits)
     array = _numbers(dense(tensor), "the tensor")
     if array.dtype.name in _NARROW and not over_complex:
         return _as_narrow(array)
@@ -104,12 +109,13 @@ def _is_weights_and_factors(given: Any) -> bool:
         return True
     is_pair = isinstance(given, tuple | list) and len(given) == 2
     factors = given[1] if is_pair and isinstance(given[1], tuple | list) else []
-    return len(factors) > 0 and all(isinstance(factor, np.ndarray) for factor in factors)
+    return len(factors) > 0 and all(getattr(factor, "ndim", 0) > 0 for factor in factors)
 
 
 def _numbers(value: Any, name: str) -> NDArray[Any]:
     if isinstance(value, str | PathLike):
         raise ValueError(f"{name} must hold numbers, not text; hoscf.load reads a file")
+    value = exposed(value, name)
     if masked := _count_masked(value):
         raise ValueError(f"{name} has masked entries ({masked}); fill them, or pass missing=True")
     try:
@@ -128,7 +134,9 @@ def _numbers(value: Any, name: str) -> NDArray[Any]:
 
 def _unboxed(objects: NDArray[Any], name: str) -> NDArray[Any]:
     types = set(map(type, objects.flat)) - {np.bool_}
-    if others := sorted(each.__name__ for each in types if not issubclass(each, Complex)):
+    # NumPy counts its durations among the integers, NaT included.
+    numbers = {each for each in types if issubclass(each, Complex)} - {np.timedelta64}
+    if others := sorted(each.__name__ for each in types - numbers):
         raise ValueError(f"{name} must hold numbers, not {others[0]}")
     is_real = all(issubclass(each, Real) for each in types)
     try:

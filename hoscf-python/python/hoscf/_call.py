@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._arrays import as_tensor
 from ._certificate import Certificate
-from ._labels import labelled, without_labels
+from ._labels import check_symmetry, labelled, without_labels
 from ._masks import with_unknowns
 from ._results import MORE_EFFORT, ConvergenceWarning, RankOne, Symmetric
 
@@ -22,6 +22,8 @@ def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
     names: dict[str, Any] = {}
     if (carrier := labelled(tensor)) is not None:
         names = {"modes": carrier.modes, "labels": carrier.labels}
+        if keywords.get("symmetric"):
+            check_symmetry(carrier)
         if carrier.incomplete and keywords.get("missing"):
             keywords["absent"] = True
         tensor = carrier.tensor if keywords.get("missing") else without_labels(carrier)

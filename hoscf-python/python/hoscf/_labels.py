@@ -1,13 +1,14 @@
 """Tensors whose modes and indices have names."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._foreign import dense, origin
+from ._foreign import dense
+from ._origin import origin, warn
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,6 +26,8 @@ class Labelled:
     """What the reader decided, such as which column held the values."""
     incomplete: bool = False
     """Whether the entries that a `Sparse` does not list are unknown."""
+    _against_symmetry: tuple[str | None, str | None] = field(default=(None, None), repr=False)
+    """Why the reader would refuse a symmetric solve, and why it would doubt one."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -57,7 +60,21 @@ def labelled(value: Any) -> Labelled | None:
         case "pandas", "DataFrame" | "Series":
             modes = tuple(axis.name for axis in value.axes)
             return Labelled(tensor=dense(value), modes=modes, labels=list(value.axes))
+        case "polars", "DataFrame":
+            axes: list[Sequence[Any]] = [range(value.height), value.columns]
+            return Labelled(tensor=dense(value), modes=(None, None), labels=axes)
+        case "polars", "LazyFrame":
+            raise ValueError("a LazyFrame has no rows yet; call its collect()")
     return None
+
+
+def check_symmetry(carrier: Labelled) -> None:
+    """Refuses or remarks on labels by which an index means different things in two modes."""
+    refusal, doubt = carrier._against_symmetry
+    if refusal is not None:
+        raise ValueError(refusal)
+    if doubt is not None:
+        warn(doubt)
 
 
 def without_labels(value: Any) -> Any:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ._foreign import origin
+from ._foreign import exposed
+from ._origin import origin
 from ._stored import Sparse, as_sparse
 
 _NESTED = (list, tuple, np.ma.MaskedArray)
@@ -18,7 +19,7 @@ def with_unknowns(tensor: Any, keywords: dict[str, Any]) -> object:
     if (listed := as_sparse(tensor)) is None:
         if keywords.get("absent"):
             raise ValueError("absent needs a sparse tensor, which lists its entries")
-        return _with_nan(tensor)
+        return _with_nan(exposed(tensor))
     listed = Sparse(listed.indices, _with_nan(listed.values), listed.shape)
     if keywords.get("absent") and keywords.get("storage") == "dense":
         places = Sparse(listed.indices, np.ones(len(listed.values), bool), listed.shape)

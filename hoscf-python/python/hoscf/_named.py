@@ -22,13 +22,13 @@ class NamedFactors:
     def heaviest(self, mode: Hashable, count: int = 5) -> list[tuple[Any, complex]]:
         """The `count` entries of largest modulus in one factor, as pairs of a label and a value.
 
-        `mode` is a name, or a number from 0. Without labels, indices stand for them.
+        `mode` is a name, or else a number from 0. Without labels, indices stand for them.
         """
         names = self.modes or ()
-        if isinstance(mode, int | np.integer) and -len(self.factors) <= mode < len(self.factors):
-            number = int(mode)
-        elif mode in names:
+        if mode in names:
             number = names.index(mode)
+        elif isinstance(mode, int | np.integer) and -len(self.factors) <= mode < len(self.factors):
+            number = int(mode)
         else:
             raise ValueError(f"there is no mode {mode!r} among {self.modes or len(self.factors)}")
         factor = self.factors[number]

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._foreign import origin
+from . import _torch
+from ._foreign import exposed
+from ._origin import origin
 
 _INDEX_TYPES = frozenset(np.dtype(name) for name in ("i4", "i8", "u4", "u8"))
 
@@ -54,7 +56,7 @@ class Sparse:
         if not np.iterable(indices):
             raise ValueError("the indices must have a row for each mode")
         self.indices = tuple(_index_row(row, mode) for mode, row in enumerate(indices))
-        self.values = np.asanyarray(values)
+        self.values = np.asanyarray(exposed(values, "the values"))
         if self.values.ndim != 1:
             raise ValueError(f"the values must be a vector, not of shape {self.values.shape}")
         if len(self.indices) != len(self.shape):
@@ -98,6 +100,7 @@ def parts(
 
 
 def _index_row(row: ArrayLike, mode: int) -> NDArray[Any]:
+    row = exposed(row, "the indices")
     array = np.asarray(row)
     if array.ndim != 1:
         raise ValueError(f"the indices of mode {mode} must be a row, not of shape {array.shape}")
@@ -111,6 +114,10 @@ def as_sparse(tensor: Any) -> Sparse | None:
     if isinstance(tensor, Sparse):
         return tensor
     match origin(tensor):
+        case "torch", _ if _torch.is_torch(tensor) and _torch.is_sparse(tensor):
+            return Sparse(*_torch.listed(tensor), tensor.shape)
+        case "scipy", _ if getattr(tensor, "format", None) == "dia":
+            return _diagonals(tensor)
         case "scipy", _ if hasattr(tensor, "tocoo"):
             # SciPy adds up repeats, and would do so in the caller's own arrays.
             canonical = getattr(tensor, "has_canonical_format", True)
@@ -128,6 +135,14 @@ def as_sparse(tensor: Any) -> Sparse | None:
             indices = tensor.subs.T if tensor.vals.size else [[]] * len(tensor.shape)
             return Sparse(indices, tensor.vals.ravel(), tensor.shape)
     return None
+
+
+def _diagonals(matrix: Any) -> Sparse:
+    """SciPy's own conversion drops the zeros that are stored, and they are known entries."""
+    data = matrix.data[:, : matrix.shape[1]]
+    rows = np.arange(data.shape[1]) - matrix.offsets[:, None]
+    inside = (rows >= 0) & (rows < matrix.shape[0])
+    return Sparse((rows[inside], np.nonzero(inside)[1]), data[inside], matrix.shape)
 
 
 def _as_factored(tensor: Any) -> tuple[str, list[Any]] | None:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._foreign import origin
+from ._columns import columns_of
 from ._labels import Labelled
 from ._options import refuse_unknown
+from ._origin import warn
 from ._stored import Sparse
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class ReadOptions(TypedDict, total=False):
     tally: bool
     sum: bool
     matrix: bool
+    row_labels: bool
     header: bool | None
     shape: Sequence[int] | str | None
     storage: str
@@ -51,6 +53,7 @@ def load(path: str | os.PathLike[str], **options: "Unpack[ReadOptions]") -> Labe
         tally: There are no values: an entry is the number of rows that name it.
         sum: Add up rows with the same coordinates.
         matrix: The file is a plain grid of numbers, perhaps with a header row and row labels.
+        row_labels: With `matrix`: the first column holds labels, even if they are numbers.
         header: Whether the first row is a header, where the file leaves that open.
         shape: The sizes of a coordinate file, or a reshape in C order of an array.
         storage: "auto" (the default), "dense" or "sparse".
@@ -64,6 +67,9 @@ def load(path: str | os.PathLike[str], **options: "Unpack[ReadOptions]") -> Labe
         OSError: If the file cannot be opened.
         ValueError: If it is damaged, or could mean two things.
         MemoryError: If the tensor would not fit.
+
+    Warns:
+        UserWarning: If the file was read, but may well mean another tensor.
     """
     refuse_unknown(options, ReadOptions)
     keywords = {**options, **_columns(options.get("modes"), options.get("value"))}
@@ -81,47 +87,47 @@ def from_table(
     shape: Sequence[int] | str | None = None,
     storage: str = "auto",
 ) -> Labelled:
-    """Make a tensor of a pandas DataFrame or Series, by the rules and keywords of `load`.
+    """Make a tensor of a pandas or polars DataFrame, or a pandas Series, by the rules of `load`.
 
     The named levels of an index count as the first columns. Every level of a Series is a mode,
-    unless `modes` chooses. Labels come back as the table's own objects.
+    unless `modes` chooses. Labels come back as the table's own objects, and ordered categories
+    keep their order.
     """
-    library, kind = origin(table)
-    if library != "pandas" or kind not in ("DataFrame", "Series"):
-        raise ValueError(f"expected a pandas DataFrame or Series, not {type(table).__name__}")
-    index = table.index
-    has_levels = kind == "Series" or index.nlevels > 1 or index.name is not None
-    levels = [index.get_level_values(n) for n in range(index.nlevels if has_levels else 0)]
-    others = [table] if kind == "Series" else [table.iloc[:, n] for n in range(table.shape[1])]
-    columns = levels + others
+    columns, is_series = columns_of(table)
     names = ["" if column.name is None else str(column.name) for column in columns]
     keywords: dict[str, Any] = {"tally": tally, "sum": sum, "shape": shape, "storage": storage}
     keywords |= _columns(modes, value)
-    if kind == "Series":
+    if is_series:
         names[-1] = names[-1] if value is not None or modes is not None else "value"
-        numbers = [str(n + 1) for n in range(len(levels))]
+        numbers = [str(n + 1) for n in range(len(columns) - 1)]
         # Levels that are themselves named by numbers would be taken for other columns.
         names = ["" if modes is None and name in numbers else name for name in names]
         keywords["modes"] = keywords["modes"] or numbers
+        if value is None and not tally:
+            # The values are the Series' own, whatever its levels are called.
+            names[-1] = names[-1].strip() or "value"
+            while _text(names[-1]) in map(_text, names[:-1]):
+                names[-1] += "'"
+            keywords["value"] = names[-1]
     originals: dict[int, dict[str, Any]] = {}
 
-    def labels(column: int) -> tuple[list[str], NDArray[np.uintp]]:
-        codes, distinct = columns[column].factorize()
+    def labels(column: int) -> tuple[list[str], NDArray[np.uintp], bool]:
+        distinct, codes, is_ordered = columns[column].coded()
         texts = [_text(label) for label in distinct]
         originals[column] = dict(zip(texts, distinct, strict=True))
         # An unknown cell has the code -1, and is an empty one in a file.
-        return [*texts, ""], (codes % (len(texts) + 1)).astype(np.uintp)
+        return [*texts, ""], (codes % (len(texts) + 1)).astype(np.uintp), is_ordered
 
     def values(column: int) -> NDArray[np.complex128]:
         try:
-            return _numbers(columns[column])
+            return columns[column].numbers()
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"column {names[column]!r} does not hold numbers; "
                 "choose the column of values with value=, or count the rows with tally=True"
             ) from error
 
-    tops = [map(_text, column.array[:_FIRST_ROWS]) for column in columns]
+    tops = [map(_text, column.first(_FIRST_ROWS)) for column in columns]
     first_rows = [list(row) for row in zip(*tops, strict=True)]
     keys = _spelt_for_python(
         lambda: _native.from_table(names, first_rows, labels, values, keywords)
@@ -134,13 +140,6 @@ def from_table(
         for column, texts in zip(keys["columns"], made.labels, strict=True)
     ]
     return replace(made, labels=own, modes=tuple(columns[n].name for n in keys["columns"]))
-
-
-def _numbers(column: Any) -> NDArray[np.complex128]:
-    if column.dtype.kind in "mM":
-        raise TypeError("dates and durations are no values, though NumPy would convert them")
-    wide = np.float64 if column.dtype.kind in "biuf" else object
-    return np.asarray(column.to_numpy(wide, na_value=np.nan), np.complex128)
 
 
 def _text(label: object) -> str:
@@ -167,12 +166,16 @@ def _tensor(keys: dict[str, Any]) -> Labelled:
         range(int(given), int(given) + length) if isinstance(given, str) else given
         for given, length in zip(keys["labels"], shape, strict=False)
     ]
+    for doubt in keys["doubts"]:
+        warn(_with_keywords(doubt))
+    refusal, doubt = (text and _with_keywords(text) for text in keys["symmetry"])
     return Labelled(
         tensor=tensor,
         modes=tuple(keys["modes"]) or None,
         labels=labels or None,
         notes=tuple(map(_with_keywords, keys["notes"])),
         incomplete=keys.get("incomplete", False),
+        _against_symmetry=(refusal, doubt),
     )
 
 
@@ -187,6 +190,8 @@ def _spelt_for_python(read: Callable[[], dict[str, Any]]) -> dict[str, Any]:
 def _with_keywords(message: str) -> str:
     """The reader's messages name the command's options."""
     message = re.sub(r"--storage (dense|sparse)\b", r'storage="\1"', message)
-    message = re.sub(r"--(tally|sum|matrix|header|missing|absent|mmap)\b", r"\1=True", message)
+    message = re.sub(
+        r"--(tally|sum|matrix|header|missing|absent|mmap|edges|symmetric)\b", r"\1=True", message
+    )
     message = re.sub(r"--(modes|value|shape|var)\b", r"\1=", message)
-    return message.replace("--no-header", "header=False")
+    return message.replace("--no-header", "header=False").replace("--row-labels", "row_labels=True")
