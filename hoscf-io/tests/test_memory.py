@@ -52,5 +52,5 @@ def test_running_out_of_memory_among_repeats_is_an_error(tmp_path, write, flags)
         )
         # 127 is the loader's, which could not map the program.
         assert done.returncode in (0, 1, 3, 127), (cap, done.stderr)
-        messages.add(done.returncode == 1 and "memory" in done.stderr)
+        messages.add(done.returncode == 1 and " memory" in done.stderr)
     assert messages == {True, False}
