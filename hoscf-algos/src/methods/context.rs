@@ -67,6 +67,11 @@ impl<'a> Context<'a> {
         16.0 * self.size.epsilon * (value + self.removed)
     }
 
+    /// How far from `value` another λ may be and still count as the same.
+    pub fn tie(&self, value: f64) -> f64 {
+        self.tolerance().clamp(self.default_tolerance(), 1e-4) * value + self.noise(value) / 4.0
+    }
+
     /// The random numbers of start number `index`.
     pub fn draw_start(&self, index: usize) -> Draw {
         Draw::new(self.settings.seed, [self.place.term, index, 0])

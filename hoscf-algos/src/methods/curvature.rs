@@ -7,6 +7,9 @@ use crate::numeric::krylov::{Effort, Target, eigenpair};
 use crate::numeric::vector::{add_scaled, norm, scale};
 use crate::source::Modes;
 
+/// The effort for a test whose result is reported, and does not only guide a step.
+pub const THOROUGH: Effort = Effort { reduction: 1e-6, cycles: 20, ..Effort::EXACT };
+
 /// Keeps of `x` the directions in which the factors may move.
 pub fn make_tangent<W: Wide>(modes: &Modes, factors: &[W], symmetric: bool, x: &mut [W]) {
     if symmetric {

@@ -2,22 +2,23 @@
 
 use hoscf_traits::Wide;
 
-use crate::methods::{Method, Point, Problem};
-use crate::{Iterate, Stage, Status};
+use super::power::sweep_point;
+use super::{Method, Point, Problem};
+use crate::types::{Iterate, Stage, Status};
 
 /// A start on its way.
 pub struct Attempt<W> {
     pub point: Point<W>,
     pub history: Vec<Iterate>,
     pub status: Status,
-    /// The starts that it stands for: itself, and those that came to the same place.
-    pub copies: usize,
+    /// Whether it has been taken to its end, and `status` says how that went.
+    pub ended: bool,
 }
 
 impl<W: Wide> Attempt<W> {
     pub fn new(factors: Vec<W>) -> Self {
         let point = Point::new(factors);
-        Self { point, history: Vec::new(), status: Status::IterationLimit, copies: 1 }
+        Self { point, history: Vec::new(), status: Status::IterationLimit, ended: false }
     }
 
     pub fn value(&self) -> f64 {
@@ -28,6 +29,13 @@ impl<W: Wide> Attempt<W> {
     pub fn advance(&mut self, state: Iterate) {
         self.point.estimate(state);
         self.history.push(state);
+    }
+
+    /// One sweep of the power method. Returns whether to go on.
+    pub fn sweep(&mut self, problem: &mut Problem<W>) -> bool {
+        sweep_point(problem, &mut self.point);
+        self.history.push(self.point.state());
+        problem.context.report(Stage::Iterating, self.history.len(), self.point.state())
     }
 
     /// Iterates until something stops it, and leaves the point with its exact λ and residual.
@@ -63,5 +71,6 @@ impl<W: Wide> Attempt<W> {
         }
         // Finished attempts are kept for comparison, and J can be large.
         point.j = Default::default();
+        self.ended = true;
     }
 }

@@ -43,41 +43,44 @@ impl<W: Wide> Slope<W> {
     }
 }
 
-/// One step of each start, whose factors must all be one vector. The source's values are the
-/// tensor's plus `shift`.
-pub fn step_together<W: Wide>(
-    problem: &mut Problem<W>,
-    shift: f64,
-    starts: &mut [Attempt<W>],
-    slopes: &mut [Slope<W>],
-) {
-    let (order, n) = (problem.context.modes.order(), problem.context.modes.dims()[0]);
-    let trial = |(start, slope): (&Attempt<W>, &mut Slope<W>)| {
-        slope.trial(&start.point.factors[..n]).repeat(order)
-    };
-    let trials: Vec<_> = starts.iter().zip(slopes.iter_mut()).map(trial).collect();
-    let mut gradients = vec![W::zero(); n * trials.len()];
-    problem.source.mttkrp(0, &FactorMatrices::new(&trials), &mut gradients);
+/// A start whose factors are all one vector, and its slope.
+pub struct Ascent<'a, W> {
+    pub attempt: &'a mut Attempt<W>,
+    pub slope: &'a mut Slope<W>,
+}
 
-    for (k, ((start, slope), trial)) in starts.iter_mut().zip(slopes).zip(trials).enumerate() {
-        let width = gradients.len() / n;
-        let mut tangent: Vec<W> = gradients[k..].iter().step_by(width).copied().collect();
-        let overlap = inner(&trial[..n], &tangent);
-        if overlap.modulus() < start.value() {
-            slope.length /= 4.0;
-            start.advance(start.point.state());
-            continue;
+impl<W: Wide> Ascent<'_, W> {
+    /// One step of each start. The source's values are the tensor's plus `shift`.
+    pub fn step_together(problem: &mut Problem<W>, shift: f64, starts: &mut [Self]) {
+        let (order, n) = (problem.context.modes.order(), problem.context.modes.dims()[0]);
+        let trial =
+            |start: &mut Self| start.slope.trial(&start.attempt.point.factors[..n]).repeat(order);
+        let trials: Vec<_> = starts.iter_mut().map(trial).collect();
+        let mut gradients = vec![W::zero(); n * trials.len()];
+        problem.source.mttkrp(0, &FactorMatrices::new(&trials), &mut gradients);
+
+        for (k, (Self { attempt: start, slope }, trial)) in
+            starts.iter_mut().zip(trials).enumerate()
+        {
+            let width = gradients.len() / n;
+            let mut tangent: Vec<W> = gradients[k..].iter().step_by(width).copied().collect();
+            let overlap = inner(&trial[..n], &tangent);
+            if overlap.modulus() < start.value() {
+                slope.length /= 4.0;
+                start.advance(start.point.state());
+                continue;
+            }
+            add_scaled(&mut tangent, -overlap, &trial[..n]);
+            tangent.iter_mut().for_each(|entry| *entry *= phase(overlap).conjugate());
+            let size = 2.0 * (overlap.modulus() - shift).abs();
+            let residual = (norm(&tangent) / size).min(1.0);
+
+            let mut step = start.point.factors[..n].to_vec();
+            scale(&mut step, -1.0);
+            add_scaled(&mut step, W::one(), &trial[..n]);
+            slope.follow(&step, tangent);
+            start.point.factors = trial;
+            start.advance(Iterate { value: overlap.modulus(), residual });
         }
-        add_scaled(&mut tangent, -overlap, &trial[..n]);
-        tangent.iter_mut().for_each(|entry| *entry *= phase(overlap).conjugate());
-        let size = 2.0 * (overlap.modulus() - shift).abs();
-        let residual = (norm(&tangent) / size).min(1.0);
-
-        let mut step = start.point.factors[..n].to_vec();
-        scale(&mut step, -1.0);
-        add_scaled(&mut step, W::one(), &trial[..n]);
-        slope.follow(&step, tangent);
-        start.point.factors = trial;
-        start.advance(Iterate { value: overlap.modulus(), residual });
     }
 }

@@ -2,11 +2,9 @@
 
 use hoscf_traits::Wide;
 
-use super::{Breakdown, Method, Point, Problem, move_to};
-use crate::numeric::lanes;
-use crate::numeric::vector::phase;
-use crate::source::{FactorMatrices, Modes};
-use crate::types::Iterate;
+use super::method::{Breakdown, Method, move_to};
+use super::power::sweep_point;
+use super::{Point, Problem};
 
 /// Every factor from the previous iteration's.
 pub struct JacobiHopm;
@@ -44,88 +42,5 @@ impl<W: Wide> Method<W> for Hopm {
             self.calibration = Some((point.residual / estimate).min(1.0));
         }
         Ok(())
-    }
-}
-
-/// One sweep of one point. Its residual becomes an estimate.
-pub fn sweep_point<W: Wide>(problem: &mut Problem<W>, point: &mut Point<W>) {
-    let mut matrices = FactorMatrices::single(std::mem::take(&mut point.factors));
-    let state = Climb::sweep(problem, &mut matrices)[0];
-    point.factors = matrices.stack(0);
-    point.estimate(state);
-}
-
-/// The square of a smaller one underflows.
-const SMALLEST_GRADIENT: f64 = 1e-150;
-
-/// The update of a sweep, and what it has seen of each point.
-pub struct Climb<'a, W> {
-    modes: &'a Modes,
-    overshoot: f64,
-    values: Vec<f64>,
-    /// The sum over the modes of the square of how far each was from stationary.
-    defects: Vec<f64>,
-    scratch: [Vec<W>; 3],
-}
-
-impl<'a, W: Wide> Climb<'a, W> {
-    pub fn new(modes: &'a Modes, width: usize) -> Self {
-        let scratch = std::array::from_fn(|_| vec![W::zero(); width]);
-        Self { modes, overshoot: 0.0, values: vec![0.0; width], defects: vec![0.0; width], scratch }
-    }
-
-    /// Makes each factor go past its gradient, by this fraction of the way there. Up to 1, that
-    /// still brings it closer.
-    pub fn overshooting(self, overshoot: f64) -> Self {
-        Self { overshoot, ..self }
-    }
-
-    /// Sweeps every point of `matrices`, and returns their [`states`](Self::states).
-    pub fn sweep(problem: &mut Problem<W>, matrices: &mut FactorMatrices<W>) -> Vec<Iterate> {
-        let mut climb = Climb::new(problem.context.modes, matrices.width());
-        problem.source.sweep(matrices, &mut |mode, gradient, matrices| {
-            climb.update(mode, gradient, matrices)
-        });
-        climb.states()
-    }
-
-    /// Turns each factor of `mode` to its gradient, unless that is zero.
-    pub fn update(&mut self, mode: usize, gradient: &[W], matrices: &mut FactorMatrices<W>) {
-        let factors = matrices.rows_mut(self.modes.part(mode));
-        let [keep, take, sums] = &mut self.scratch;
-        lanes::inner(factors, gradient, keep);
-        lanes::inner(gradient, gradient, sums);
-        self.values.iter_mut().zip(&*sums).for_each(|(value, sum)| *value = sum.re().sqrt());
-        if self.overshoot > 0.0 {
-            sums.iter_mut().zip(&*keep).for_each(|(sum, &along)| *sum -= along * along.conjugate());
-        } else {
-            // That difference would lose the small defects which plain sweeps go on to.
-            let mut defect = factors.to_vec();
-            take.fill(-W::one());
-            lanes::blend(&mut defect, keep, gradient, take);
-            lanes::inner(&defect, &defect, sums);
-        }
-        for (k, value) in self.values.iter().enumerate() {
-            self.defects[k] += sums[k].re().max(0.0);
-            (keep[k], take[k]) = if *value > SMALLEST_GRADIENT {
-                let (back, cosine) = (self.overshoot, keep[k].modulus() / *value);
-                let length = (1.0 + 2.0 * back * (1.0 + back) * (1.0 - cosine)).sqrt();
-                let forward = (1.0 + back) / (length * *value);
-                (phase(keep[k]) * (-back / length), W::from_parts(forward, 0.0))
-            } else {
-                (W::one(), W::zero())
-            };
-        }
-        lanes::blend(factors, keep, gradient, take);
-    }
-
-    /// Each point's λ, and an estimate of its residual.
-    pub fn states(&self) -> Vec<Iterate> {
-        let state = |(&value, defect): (&f64, &f64)| {
-            // ‖J‖_F is about λ or more.
-            let residual = (defect / self.modes.order() as f64).sqrt() / (2.0 * value);
-            Iterate { value, residual: residual.min(1.0) }
-        };
-        self.values.iter().zip(&self.defects).map(state).collect()
     }
 }

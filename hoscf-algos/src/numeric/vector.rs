@@ -50,6 +50,10 @@ pub fn conjugated<W: Wide>(x: &[W]) -> Vec<W> {
     x.iter().map(|x| x.conjugate()).collect()
 }
 
+pub fn moduli<W: Wide>(x: &[W]) -> Vec<W> {
+    x.iter().map(|x| W::from_parts(x.modulus(), 0.0)).collect()
+}
+
 /// The unit scalar with the direction of `z`; 1 for zero.
 pub fn phase<W: Wide>(z: W) -> W {
     let modulus = z.modulus();

@@ -2,13 +2,13 @@
 
 use hoscf_traits::Wide;
 
+use super::informed::first_of_its_kind;
 use super::rule::is_short;
-use super::starts::start;
 use crate::bounds::certify::meets;
 use crate::bounds::{dominance, unfolding};
-use crate::methods::{Attempt, Newton, Problem, sweep_point};
+use crate::methods::{Attempt, Newton, Problem};
 use crate::source::Unfolding;
-use crate::types::{Error, Evidence, Init, Stage, Status};
+use crate::types::{Error, Evidence, Init, Status};
 
 /// HOPM sweeps go on until one moves the factors, or raises λ, by less than this share.
 const NEAR: f64 = 0.1;
@@ -18,7 +18,7 @@ const MAX_SWEEPS: usize = 8;
 const LARGE_J: usize = 16;
 
 /// The Gram matrices tried for a proof may have this many rows in all: each row costs a pass's
-/// arithmetic, and a race would cost some hundreds.
+/// arithmetic, and a search would cost some hundreds.
 const GRAM_ROWS: usize = 64;
 const GRAM_MODES: usize = 2;
 
@@ -28,10 +28,10 @@ pub fn warmed_up<W: Wide>(problem: &mut Problem<W>) -> Result<Attempt<W>, Error>
     let ours_to_choose =
         context.settings.init == Init::Gaussian && context.settings.starts.is_none();
     let free = ours_to_choose.then(|| problem.source.starts()?.first_start());
-    let mut first = Attempt::new(free.flatten().map_or_else(|| start(problem, 0), Ok)?);
+    let mut first = Attempt::new(free.flatten().map_or_else(|| first_of_its_kind(problem), Ok)?);
     for _ in 0..MAX_SWEEPS.min(context.settings.max_iterations / 2) {
         let before = first.value();
-        let go_on = sweep(problem, &mut first);
+        let go_on = first.sweep(problem);
         if !go_on || first.point.residual <= NEAR || first.value() <= (1.0 + NEAR) * before {
             break;
         }
@@ -72,17 +72,10 @@ fn sweep_while_it_pays<W: Wide>(problem: &mut Problem<W>, first: &mut Attempt<W>
                 return;
             }
         }
-        if !sweep(problem, first) {
+        if !first.sweep(problem) {
             return;
         }
     }
-}
-
-/// Returns whether to go on.
-fn sweep<W: Wide>(problem: &mut Problem<W>, attempt: &mut Attempt<W>) -> bool {
-    sweep_point(problem, &mut attempt.point);
-    attempt.history.push(attempt.point.state());
-    problem.context.report(Stage::Iterating, attempt.history.len(), attempt.point.state())
 }
 
 /// Looks for a quick proof that nothing is higher than this finished start.
@@ -102,8 +95,8 @@ pub fn prove<W: Wide>(problem: &mut Problem<W>, end: &Attempt<W>) -> Option<Evid
 /// The shortest modes whose Gram matrix could give a proof. Its n eigenvalues add up to ‖A‖², and a
 /// proof needs all but one of them to be well below λ².
 fn promising<W: Wide>(problem: &Problem<W>, value: f64) -> Vec<Unfolding> {
-    // That whole race costs about as much as one Gram matrix.
-    if is_short(problem) {
+    // That whole search costs about as much as one Gram matrix.
+    if is_short(&problem.context, problem.source.costs()) {
         return Vec::new();
     }
     let context = &problem.context;

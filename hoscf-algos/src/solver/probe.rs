@@ -8,7 +8,7 @@ use hoscf_traits::{Scalar, Tensor, Wide};
 
 use super::operands::Needs;
 use crate::methods::{Point, Problem, dominant_eigenvector};
-use crate::search::start;
+use crate::search::first_of_its_kind;
 use crate::{Error, Solver};
 
 /// A tensor with J built at some factors.
@@ -28,7 +28,7 @@ pub fn probe<T: Scalar, R>(
     job: impl FnOnce(&mut Probe<'_, '_, T::Wide>) -> R,
 ) -> Result<R, Error> {
     solver.on(tensor, Needs::J, |problem| {
-        let mut point = Point::new(start(problem, 0)?);
+        let mut point = Point::new(first_of_its_kind(problem)?);
         problem.measure(&mut point);
         Ok(job(&mut Probe { problem: RefCell::new(problem), point }))
     })

@@ -194,6 +194,12 @@ impl Modes {
         self.parts().fold(W::one(), |product, part| product * inner(&x[part.clone()], &y[part]))
     }
 
+    /// Whether some factor has both positive and negative entries.
+    pub fn has_mixed_signs<W: Wide>(&self, factors: &[W]) -> bool {
+        let has = |x: &[W], sign: f64| x.iter().any(|entry| entry.re() * sign > 0.0);
+        self.parts().any(|part| has(&factors[part.clone()], 1.0) && has(&factors[part], -1.0))
+    }
+
     /// Makes each part of `x` orthogonal to its unit factor.
     pub fn project<W: Wide>(&self, factors: &[W], x: &mut [W]) {
         for part in self.parts() {

@@ -4,7 +4,7 @@ use hoscf_traits::Wide;
 
 use super::term::{describe, squares_left, weighted};
 use crate::methods::{Attempt, Context, Problem};
-use crate::search::Tally;
+use crate::search::Outcome;
 use crate::source::{Deflated, Half, Magnitude, Modes, Source};
 use crate::types::{Error, Evidence, Greedy, RankOne, Status};
 
@@ -30,13 +30,13 @@ impl Goal {
 /// What the terms so far leave of a tensor. They come as stacks, their weights multiplied in.
 pub trait Rest<W> {
     /// Looks for the next term.
-    fn find(&mut self, context: Context<'_>, terms: &[W]) -> Result<Tally<W>, Error>;
+    fn find(&mut self, context: Context<'_>, terms: &[W]) -> Result<Outcome<W>, Error>;
 
     /// The squared norm that is left once the last of `terms`, whose λ is `value`, is taken out too.
     fn squares_after(&mut self, context: &Context<'_>, terms: &[W], value: f64) -> f64;
 }
 
-pub type Find<'a, W> = dyn Fn(&mut Problem<W>) -> Result<Tally<W>, Error> + 'a;
+pub type Find<'a, W> = dyn Fn(&mut Problem<W>) -> Result<Outcome<W>, Error> + 'a;
 
 /// What so many terms take: each as a stack and as an answer, and again for a pass over the rest.
 pub fn bytes<W>(modes: &Modes, terms: usize, dense: bool) -> u64 {
@@ -69,9 +69,9 @@ pub fn fit_rest<W: Wide>(
         |size: f64, leftovers: f64| size <= leftovers.min(most_leftovers).max(goal.noise);
     let mut passes = 0;
     loop {
-        let tally =
+        let outcome =
             if whole_norm == 0.0 { zero_tensor(modes) } else { rest.find(context, &subtracted)? };
-        let (point, value) = (&tally.best.point, tally.best.value());
+        let (point, value) = (&outcome.best.point, outcome.best.value());
         if let Some(last) = terms.last_mut()
             && goal.may_run_dry
             && is_nothing(value, leftovers)
@@ -87,7 +87,7 @@ pub fn fit_rest<W: Wide>(
         context.size.nonnegative = false;
         context.place.term += 1;
 
-        let term = describe(&context, tally, context.size.norm, whole_norm)?;
+        let term = describe(&context, outcome, context.size.norm, whole_norm)?;
         let before = std::mem::replace(&mut passes, watch.passes());
         terms.push(RankOne { passes: passes - before, ..term });
         if is_nothing(context.size.norm, leftovers) || terms.len() == goal.rank || watch.cancelled()
@@ -107,7 +107,7 @@ struct Deflation<'a, W> {
 }
 
 impl<W: Wide> Rest<W> for Deflation<'_, W> {
-    fn find(&mut self, context: Context<'_>, terms: &[W]) -> Result<Tally<W>, Error> {
+    fn find(&mut self, context: Context<'_>, terms: &[W]) -> Result<Outcome<W>, Error> {
         if terms.is_empty() {
             return (self.find)(&mut Problem { source: &mut *self.whole, context });
         }
@@ -121,8 +121,8 @@ impl<W: Wide> Rest<W> for Deflation<'_, W> {
     }
 }
 
-fn zero_tensor<W: Wide>(modes: &Modes) -> Tally<W> {
+fn zero_tensor<W: Wide>(modes: &Modes) -> Outcome<W> {
     let mut attempt = Attempt::new(modes.corner());
     (attempt.point.residual, attempt.status) = (0.0, Status::Converged);
-    Tally::new(attempt).settled_by(Evidence::Proved)
+    Outcome::new(attempt).settled_by(Evidence::Proved)
 }

@@ -3,18 +3,13 @@
 use hoscf_traits::Wide;
 
 use super::greedy::{Goal, Rest, fit_rest};
-use super::nonnegative::{random_start, unsigned};
-use crate::methods::{Alternating, Context, Runner};
-use crate::search::{Rule, Tally, informed_starts, race_to_the_end, random, stack_of};
-use crate::source::Incomplete;
+use crate::methods::{Alternating, Context};
+use crate::search::{Outcome, least_squares_starts, search_least_squares};
+use crate::source::{Incomplete, WeightedUpdate};
 use crate::types::{Error, Greedy};
 
-/// The sweeps in which a random start takes unknown entries for zeros. One start in four goes
-/// without: where very little is known, they would draw it to a few large entries.
-const WARM_UP: [usize; 4] = [2, 2, 2, 0];
-
-/// For each point of a field: its factors, their squares, its gradient and its weights, twice over.
-const FIELD_STACKS: usize = 8;
+/// For each point of a block: its factors, their squares, its gradient and its weights, twice over.
+const BLOCK_STACKS: usize = 8;
 
 /// Fits up to `rank` terms.
 pub fn fit_known<W: Wide>(
@@ -40,25 +35,16 @@ pub fn fit_known<W: Wide>(
 struct Known<'a, W>(&'a mut dyn Incomplete<W>);
 
 impl<W: Wide> Rest<W> for Known<'_, W> {
-    fn find(&mut self, context: Context<'_>, _: &[W]) -> Result<Tally<W>, Error> {
-        let (source, settings) = (&mut *self.0, context.settings);
-        let rule = Rule::for_passes::<W>(&context, source.pass_cost());
-        let informed = match settings.given.get(context.place.term) {
-            Some(factors) => vec![stack_of(context.modes, factors)?],
-            None => informed_starts(context.modes, &rule, |count| source.guesses(count)),
-        };
-        let each = source.point_bytes() + context.modes.stacks_bytes::<W>(FIELD_STACKS);
+    fn find(&mut self, context: Context<'_>, _: &[W]) -> Result<Outcome<W>, Error> {
+        let source = &mut *self.0;
+        let starts = least_squares_starts(&context, source.pass_cost(), |n| source.guesses(n))?;
+        let each = source.point_bytes() + context.modes.stacks_bytes::<W>(BLOCK_STACKS);
         let room = usize::try_from(context.spare / 2 / each).unwrap_or(usize::MAX);
         let (widest, density) = (source.widest_block().min(room).max(1), source.density());
-        let mut method =
-            Alternating { context, sweep: &mut |f, u| source.sweep(f, u), widest, density };
-        let draw = |index: usize| match settings.nonnegative {
-            true => Runner::new(random_start(&context, index), 0),
-            false => Runner::new(random(&context, index), WARM_UP[index % WARM_UP.len()]),
+        let sweep = &mut |matrices: &mut _, update: &mut WeightedUpdate<'_, W>| {
+            source.sweep(matrices, update)
         };
-        let allowed = |stack| if settings.nonnegative { unsigned(stack) } else { stack };
-        let informed = informed.into_iter().map(|stack| Runner::new(allowed(stack), 0)).collect();
-        Ok(race_to_the_end(&mut method, &rule, informed, draw))
+        Ok(search_least_squares(Alternating { context, sweep, widest, density }, starts))
     }
 
     fn squares_after(&mut self, context: &Context<'_>, terms: &[W], _: f64) -> f64 {

@@ -4,64 +4,51 @@ use std::ops::ControlFlow;
 
 use hoscf_traits::Wide;
 
-use crate::methods::{Alternating, Context, Problem, Runner};
+use crate::methods::{Alternating, Problem};
 use crate::search::{
-    Rule, Tally, field_width, informed_starts, race_to_the_end, random, search, stack_of,
+    Outcome, Rule, block_width, least_squares_starts, search, search_least_squares,
 };
-use crate::source::read_panels;
-use crate::types::{Algorithm, Error, Evidence, Settings};
+use crate::source::{WeightedUpdate, read_panels};
+use crate::types::{Algorithm, Error, Evidence};
 
 /// No entry of a scaled tensor is as large as this.
 const PEAK: f64 = 2.0;
 
-pub fn search_nonnegative<W: Wide>(problem: &mut Problem<W>) -> Result<Tally<W>, Error> {
-    let (context, modes) = (problem.context, problem.context.modes);
-    let given = context.settings.given.get(context.place.term);
+pub fn search_nonnegative<W: Wide>(problem: &mut Problem<W>) -> Result<Outcome<W>, Error> {
+    let context = problem.context;
     if context.size.nonnegative && context.settings.algorithm == Algorithm::Auto {
         // The constraint costs nothing here, and the general search ends within it.
-        let tally = search(problem)?;
-        let is_mixed = |x: &[W]| x.iter().any(|x| x.re() > 0.0) && x.iter().any(|x| x.re() < 0.0);
-        if !modes.parts().any(|part| is_mixed(&tally.best.point.factors[part])) {
-            return Ok(tally);
+        let outcome = search(problem)?;
+        if !context.modes.has_mixed_signs(&outcome.best.point.factors) {
+            return Ok(outcome);
         }
     }
-    if let Some(factors) = given {
-        return Ok(race(problem, vec![stack_of(modes, factors)?]));
-    }
-    let informed = informed_starts(modes, &Rule::new(problem), |n| problem.source.guesses(n));
-    let tally = race(problem, informed);
-    if tally.best.value() >= PEAK || context.watch.cancelled() {
-        return Ok(tally);
+    let pass_cost = problem.source.costs().pass;
+    let starts = least_squares_starts(&context, pass_cost, |n| problem.source.guesses(n))?;
+    let outcome = search_from(problem, starts);
+    let is_given = context.settings.given.len() > context.place.term;
+    if is_given || outcome.best.value() >= PEAK || context.watch.cancelled() {
+        return Ok(outcome);
     }
 
     // Among mostly negative entries, no climb need lead to the few positive ones.
     Ok(match highest_entry(problem) {
-        Some((_, value)) if value <= 0.0 => tally.settled_by(Evidence::Proved),
-        Some((stack, value)) if value > tally.best.value() + context.noise(value) => {
-            let settings = &Settings { starts: Some(1), ..context.settings.clone() };
-            let context = Context { settings, ..context };
-            let higher = race(&mut Problem { source: &mut *problem.source, context }, vec![stack]);
-            higher.out_of(tally.starts + 1)
+        Some((_, value)) if value <= 0.0 => outcome.settled_by(Evidence::Proved),
+        Some((stack, value)) if value > outcome.best.value() + context.noise(value) => {
+            search_from(problem, (Rule::exactly(1), vec![stack])).out_of(outcome.starts + 1)
         }
-        _ => tally,
+        _ => outcome,
     })
 }
 
-fn race<W: Wide>(problem: &mut Problem<W>, informed: Vec<Vec<W>>) -> Tally<W> {
-    let (context, rule, widest) =
-        (problem.context, Rule::new(problem), field_width(&problem.context, problem.source));
-    let informed = informed.into_iter().map(|stack| Runner::new(unsigned(stack), 0)).collect();
-    let mut method = Alternating {
-        context,
-        sweep: &mut |matrices, update| {
-            problem
-                .source
-                .sweep(matrices, &mut |mode, found, matrices| update(mode, found, None, matrices));
-        },
-        widest,
-        density: 1.0,
+fn search_from<W: Wide>(problem: &mut Problem<W>, starts: (Rule, Vec<Vec<W>>)) -> Outcome<W> {
+    let (context, widest) = (problem.context, block_width(&problem.context, problem.source));
+    let sweep = &mut |matrices: &mut _, update: &mut WeightedUpdate<'_, W>| {
+        problem
+            .source
+            .sweep(matrices, &mut |mode, found, factors| update(mode, found, None, factors));
     };
-    race_to_the_end(&mut method, &rule, informed, |i| Runner::new(random_start(&context, i), 0))
+    search_least_squares(Alternating { context, sweep, widest, density: 1.0 }, starts)
 }
 
 /// The factors that pick out the highest entry, and its value, if the source can tell.
@@ -80,17 +67,4 @@ fn highest_entry<W: Wide>(problem: &mut Problem<W>) -> Option<(Vec<W>, f64)> {
         ControlFlow::Continue(())
     });
     Some((modes.basis_factors(modes.unravel(highest.0)), highest.1))
-}
-
-/// Cubed, since the sizes of plain draws would all point much the same way.
-pub fn random_start<W: Wide>(context: &Context<'_>, index: usize) -> Vec<W> {
-    let mut stack: Vec<W> = random(context, index);
-    let cubes: Vec<W> = stack.iter().map(|x| W::from_parts(x.modulus().powi(3), 0.0)).collect();
-    context.modes.split(&cubes, &mut stack);
-    stack
-}
-
-pub fn unsigned<W: Wide>(mut stack: Vec<W>) -> Vec<W> {
-    stack.iter_mut().for_each(|entry| *entry = W::from_parts(entry.modulus(), 0.0));
-    stack
 }

@@ -9,7 +9,7 @@ use crate::bounds::certify::{certify_scaled, meets, restated, unscaled};
 use crate::bounds::squares::lower;
 use crate::methods::{Attempt, Context, Problem, method};
 use crate::numeric::vector::phase;
-use crate::search::{Tally, search};
+use crate::search::{Outcome, search};
 use crate::types::{
     Algorithm, BoundKind, Certificate, Error, Evidence, Greedy, ProofStatus, Status,
 };
@@ -29,11 +29,11 @@ pub fn fit_proved<W: Wide>(
 ) -> Result<(Greedy<W>, Vec<Certificate>), Error> {
     let (certificates, before_proof) = (RefCell::new(Vec::new()), Cell::new(None));
     let mut greedy = fit(problem, Goal::terms(rank), &|problem| {
-        let tally = search(problem)?;
-        before_proof.set(Some((tally.best.status, tally.evidence(&problem.context))));
-        let (tally, certificate) = prove_term(problem, tally)?;
+        let outcome = search(problem)?;
+        before_proof.set(Some((outcome.best.status, outcome.evidence(&problem.context))));
+        let (outcome, certificate) = prove_term(problem, outcome)?;
         certificates.borrow_mut().push(certificate);
-        Ok(tally)
+        Ok(outcome)
     })?;
     let mut certificates = certificates.into_inner();
     // If only the last term's proof was cancelled, the fit itself is whole.
@@ -51,9 +51,9 @@ pub fn fit_proved<W: Wide>(
 
 fn prove_term<W: Wide>(
     problem: &mut Problem<W>,
-    mut tally: Tally<W>,
-) -> Result<(Tally<W>, Certificate), Error> {
-    let (context, factors) = (problem.context, tally.best.point.factors.clone());
+    mut outcome: Outcome<W>,
+) -> Result<(Outcome<W>, Certificate), Error> {
+    let (context, factors) = (problem.context, outcome.best.point.factors.clone());
     let (plain, rough) = certify_scaled(problem, factors.clone());
     let (mut certificate, higher) = tightened(problem, factors, plain, rough);
     let start_is_given = context.place.term < context.settings.given.len();
@@ -68,17 +68,17 @@ fn prove_term<W: Wide>(
             false => Certificate { value, local_maximum, higher_value: None, ..certificate },
         };
         certificate = with_verdict(&context, tighter);
-        tally = Tally::new(higher).out_of(tally.starts);
+        outcome = Outcome::new(higher).out_of(outcome.starts);
     }
     // The answer and its certificate are to have one λ.
-    let certificate = restated(&context, certificate, tally.best.value());
-    if certificate.value != tally.best.value() {
-        tally.best.point.overlap = phase(tally.best.point.overlap) * certificate.value;
+    let certificate = restated(&context, certificate, outcome.best.value());
+    if certificate.value != outcome.best.value() {
+        outcome.best.point.overlap = phase(outcome.best.point.overlap) * certificate.value;
     }
     if certificate.optimal {
-        tally = tally.settled_by(Evidence::Proved);
+        outcome = outcome.settled_by(Evidence::Proved);
     }
-    Ok((tally, unscaled(&context, certificate)?))
+    Ok((outcome, unscaled(&context, certificate)?))
 }
 
 /// The `plain` certificate of `factors` after a proof, and a higher point if one was met.

@@ -7,12 +7,11 @@
 use hoscf_traits::Wide;
 
 use super::greedy::{Goal, fit};
-use super::nonnegative::unsigned;
 use super::symmetry::{Flaw, require_symmetric};
 use super::term::make_peak_positive;
-use crate::methods::{Attempt, Context, Problem};
+use crate::methods::{Attempt, Context, Objective, Problem};
 use crate::numeric::vector::{add_scaled, inner, phase, set_direction};
-use crate::search::{Landscape, Peaks, Tally, search, stack_of, survey};
+use crate::search::{Maximum, Outcome, drop_signs, search, search_maxima, stack_of};
 use crate::source::Form;
 use crate::types::{Error, RankOne, Status, Symmetric, Which};
 
@@ -36,7 +35,10 @@ pub fn has_signs<W: Wide>(context: &Context<'_>) -> bool {
     !W::COMPLEX && context.modes.visible().len().is_multiple_of(2)
 }
 
-pub fn search_symmetric<W: Wide>(problem: &mut Problem<W>, flaw: Flaw) -> Result<Tally<W>, Error> {
+pub fn search_symmetric<W: Wide>(
+    problem: &mut Problem<W>,
+    flaw: Flaw,
+) -> Result<Outcome<W>, Error> {
     let (context, which) = (problem.context, problem.context.settings.which);
     let given = context.settings.given.get(context.place.term);
     if context.modes.visible().len() == 1 {
@@ -47,8 +49,8 @@ pub fn search_symmetric<W: Wide>(problem: &mut Problem<W>, flaw: Flaw) -> Result
         return Ok(one_end(problem, which, vec![stack_of(context.modes, factors)?]));
     }
 
-    let tally = largest_in_magnitude(problem, flaw)?;
-    let (value, negative) = (tally.best.value(), tally.best.point.overlap.re() < 0.0);
+    let outcome = largest_in_magnitude(problem, flaw)?;
+    let (value, negative) = (outcome.best.value(), outcome.best.point.overlap.re() < 0.0);
     // Eigenpairs of opposite signs hold the sum of their squares in ‖A‖², or more.
     let may_tie = 1.999 * value * value <= context.size.norm.powi(2) && given.is_none();
     Ok(match which {
@@ -59,13 +61,16 @@ pub fn search_symmetric<W: Wide>(problem: &mut Problem<W>, flaw: Flaw) -> Result
             let least = value * (1.0 - context.default_tolerance()) - flaw.norm.min(1e-4 * value);
             let ties =
                 rival.best.status == Status::Converged && rival.best.point.overlap.re() >= least;
-            if ties { rival } else { tally }
+            if ties { rival } else { outcome }
         }
-        _ => tally,
+        _ => outcome,
     })
 }
 
-fn largest_in_magnitude<W: Wide>(problem: &mut Problem<W>, flaw: Flaw) -> Result<Tally<W>, Error> {
+fn largest_in_magnitude<W: Wide>(
+    problem: &mut Problem<W>,
+    flaw: Flaw,
+) -> Result<Outcome<W>, Error> {
     let (context, general) = (problem.context, search(problem)?);
     let length = context.modes.dims()[0];
     let (first, others) = general.best.point.factors.split_at(length);
@@ -79,69 +84,62 @@ fn largest_in_magnitude<W: Wide>(problem: &mut Problem<W>, flaw: Flaw) -> Result
     let random = (0..FALLBACK_STARTS).map(|stream| context.aside(stream).gaussian(length));
 
     let source = &mut Form { whole: &mut *problem.source, sign: 1.0, shift: 0.0 };
-    let (form, landscape) =
-        (&mut Problem { source, context }, Landscape::Magnitude { signs: false });
+    let form = &mut Problem { source, context };
     let mut polish = |guess: &[W]| {
         let mut vector = first.to_vec();
         set_direction(&mut vector, guess);
         let mut attempt = Attempt::new(vector.repeat(context.modes.order()));
-        landscape.finish(form, &mut attempt);
+        Objective::Modulus.finish(form, &mut attempt);
         if context.size.nonnegative {
-            drop_signs(form, landscape, &mut attempt);
+            drop_signs(form, &mut attempt, true);
         }
         attempt
     };
     let goal = general.best.value() * (1.0 - context.default_tolerance()) - flaw.norm;
-    let mut tally = Tally::new(polish(first));
+    let rank = |end: &Attempt<W>| {
+        (end.status != Status::IterationLimit && end.status != Status::Stalled, end.value())
+    };
+    let mut best = polish(first);
     for guess in mixtures.chain(random) {
-        if tally.best.value() >= goal || tally.best.status == Status::Cancelled {
+        if best.value() >= goal || best.status == Status::Cancelled {
             break;
         }
-        tally.enter(&context, polish(&guess));
-    }
-    Ok(general.continued_by(tally.best))
-}
-
-/// If no entry of the tensor is negative, the vector of absolute values does at least as well.
-fn drop_signs<W: Wide>(form: &mut Problem<W>, landscape: Landscape, attempt: &mut Attempt<W>) {
-    // The first time may lead on to a higher maximum. After that only rounding is negative.
-    for _ in 0..4 {
-        if attempt.point.factors.iter().all(|entry| entry.re() >= 0.0) {
-            return;
+        let end = polish(&guess);
+        if rank(&end) > rank(&best) {
+            best = end;
         }
-        attempt.point.factors = unsigned(std::mem::take(&mut attempt.point.factors));
-        landscape.finish(form, attempt);
     }
+    Ok(general.refined(&context, flaw.norm, |attempt| {
+        attempt.history.append(&mut best.history);
+        *attempt = Attempt { history: std::mem::take(&mut attempt.history), ..best };
+    }))
 }
 
-fn one_end<W: Wide>(problem: &mut Problem<W>, which: Which, informed: Vec<Vec<W>>) -> Tally<W> {
-    let mut peaks = survey_form(problem, which, 1, informed);
-    let best = peaks.list.swap_remove(0);
-    let evidence = peaks.evidence(&best);
-    Tally::new(best.attempt).out_of(peaks.starts).settled_by(evidence)
+fn one_end<W: Wide>(problem: &mut Problem<W>, which: Which, informed: Vec<Vec<W>>) -> Outcome<W> {
+    maxima_of_form(problem, which, 1, informed).swap_remove(0).outcome
 }
 
 /// The best local maxima of A·vᵈ, of its negative or of its modulus. Each overlap is A·vᵈ itself.
-pub fn survey_form<W: Wide>(
+pub fn maxima_of_form<W: Wide>(
     problem: &mut Problem<W>,
     which: Which,
     top: usize,
     informed: Vec<Vec<W>>,
-) -> Peaks<W> {
+) -> Vec<Maximum<W>> {
     let mut context = problem.context;
-    let landscape = match which {
-        Which::Magnitude => Landscape::Magnitude { signs: has_signs::<W>(&context) },
-        _ => Landscape::Signed { shift: 2.0 * context.size.norm },
+    let objective = match which {
+        Which::Magnitude => Objective::Modulus,
+        _ => Objective::Signed { shift: 2.0 * context.size.norm },
     };
-    let (sign, shift) = (if which == Which::Smallest { -1.0 } else { 1.0 }, landscape.shift());
+    let (sign, shift) = (if which == Which::Smallest { -1.0 } else { 1.0 }, objective.shift());
     context.removed += shift;
     let source = &mut Form { whole: &mut *problem.source, sign, shift };
-    let mut peaks = survey(&mut Problem { source, context }, landscape, top, informed);
-    for Attempt { point, history, .. } in peaks.list.iter_mut().map(|peak| &mut peak.attempt) {
+    let mut maxima = search_maxima(&mut Problem { source, context }, objective, top, informed);
+    for Attempt { point, history, .. } in maxima.iter_mut().map(|found| &mut found.outcome.best) {
         point.overlap = (point.overlap - W::from_parts(shift, 0.0)) * sign;
         history.iter_mut().for_each(|state| state.value = (state.value - shift).abs());
     }
-    peaks
+    maxima
 }
 
 /// Reads the one vector and signed value off an answer whose factors differ only in phase. At odd

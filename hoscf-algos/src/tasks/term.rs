@@ -4,20 +4,20 @@ use hoscf_traits::Wide;
 
 use crate::methods::{Attempt, Context, Point};
 use crate::numeric::vector::phase;
-use crate::search::Tally;
+use crate::search::Outcome;
 use crate::source::{Modes, Source};
 use crate::types::{Error, Iterate, RankOne, Status};
 
-/// The best of `tally`, which leaves the norm `rest` of a tensor whose norm is `whole`. Its passes
+/// The best of `outcome`, which leaves the norm `rest` of a tensor whose norm is `whole`. Its passes
 /// are for the caller to count.
 pub fn describe<W: Wide>(
     context: &Context<'_>,
-    tally: Tally<W>,
+    outcome: Outcome<W>,
     rest: f64,
     whole: f64,
 ) -> Result<RankOne<W>, Error> {
-    let (hits, evidence) = (tally.hits(context), tally.evidence(context));
-    let (Attempt { point, history, status, .. }, scale) = (tally.best, context.size.scale);
+    let (hits, evidence) = (outcome.hits, outcome.evidence(context));
+    let (Attempt { point, history, status, .. }, scale) = (outcome.best, context.size.scale);
     let value = scale.undo(point.value());
     if value.is_infinite() {
         return Err(Error::Overflow);
@@ -33,7 +33,7 @@ pub fn describe<W: Wide>(
         relative_error: relative(rest),
         iterations: history.len(),
         history: history.into_iter().map(unscaled).collect(),
-        starts: tally.starts,
+        starts: outcome.starts,
         hits,
         evidence,
         passes: 0,

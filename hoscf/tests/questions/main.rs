@@ -1,5 +1,6 @@
 //! Missing entries, signs, maxima and the ends of the spectrum, against planted answers.
 
+mod evidence;
 mod maxima;
 mod missing;
 #[allow(dead_code, reason = "shared with the solver's tests")]

@@ -22,7 +22,7 @@ pub struct Fit {
 }
 
 impl<W: Wide> Normal<W> {
-    /// Column `k` of a field of `width` points.
+    /// Column `k` of a block of `width` points.
     pub fn gather(&mut self, gradients: &[W], weights: Option<&[f64]>, k: usize, width: usize) {
         self.gradient.clear();
         self.gradient.extend(gradients[k..].iter().step_by(width));

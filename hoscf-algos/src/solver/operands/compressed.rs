@@ -13,7 +13,7 @@ use crate::source::{
     take_exponent,
 };
 
-/// The widest field of starts that a search sweeps.
+/// The widest block of starts that a search sweeps.
 const WIDEST_BLOCK: usize = 32;
 
 impl<T: Scalar> Operand for CpTensor<'_, T> {

@@ -11,7 +11,7 @@ use crate::source::{
 };
 use crate::{Error, Solver};
 
-/// The widest field of starts that a search sweeps on a sparse tensor.
+/// The widest block of starts that a search sweeps on a sparse tensor.
 const WIDEST_BLOCK: usize = 16;
 
 /// One rank's part of a sparse tensor, admitted and ready for its source.

@@ -1,6 +1,6 @@
 //! What is left to do once a pass has contracted all but a run of modes, the *group*.
 //!
-//! The rest, `reduced`, is a small tensor for each point of a field. Splitting its group in two
+//! The rest, `reduced`, is a small tensor for each point of a block. Splitting its group in two
 //! again and again reaches every mode for about twice the cost of reading it.
 
 use std::ops::Range;

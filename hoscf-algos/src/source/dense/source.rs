@@ -13,8 +13,8 @@ use crate::source::{
 /// A wider block of points would make no better use of a pass.
 const WIDEST_BLOCK: usize = 32;
 
-/// All that one dense source allocates, whatever its entries' type, for fields of up to `width`
-/// points. J's blocks and the fields themselves are its caller's.
+/// All that one dense source allocates, whatever its entries' type, for blocks of up to `width`
+/// points. J's blocks and the blocks themselves are its caller's.
 pub fn dense_bytes<W: Wide>(modes: &Modes, threads: usize, width: usize, builds_j: bool) -> u64 {
     let longer = modes.half_len(Half::Rows).max(modes.half_len(Half::Cols));
     // The weights and the product; the scan's; and those of the steps within a half.

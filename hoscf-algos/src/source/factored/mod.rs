@@ -34,7 +34,7 @@ impl<'a, W: Wide> Factored<'a, W> {
         Self { chain, resources, squares: None }
     }
 
-    /// All that a chain with links of these ranks and lengths, and its source, allocate for fields
+    /// All that a chain with links of these ranks and lengths, and its source, allocate for blocks
     /// of up to `width` points.
     pub fn bytes(links: &[Link<W>], width: usize) -> u64 {
         let most = |size: fn(&Link<W>) -> usize| links.iter().map(size).max().unwrap_or(0) as u64;

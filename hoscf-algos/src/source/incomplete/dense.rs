@@ -10,7 +10,7 @@ use crate::source::dense::{aligned, dimension_tree};
 use crate::source::{FactorMatrices, Half, Magnitude, Modes, Resources, Scale};
 use crate::types::{Coverage, Error};
 
-/// The half-products of a field may hold this share of the tensor's bytes, or this many bytes.
+/// The half-products of a block may hold this share of the tensor's bytes, or this many bytes.
 const PRODUCT_SHARE: usize = 10;
 const PRODUCT_BYTES: usize = 1 << 22;
 

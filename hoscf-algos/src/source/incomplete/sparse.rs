@@ -14,7 +14,7 @@ use crate::source::{
 };
 use crate::types::{Coverage, Error};
 
-/// Wider fields gain nothing on a sparse tensor.
+/// Wider blocks gain nothing on a sparse tensor.
 const WIDEST_BLOCK: usize = 8;
 
 /// A weight that is found by subtracting from 1, and is below this, is only rounding.

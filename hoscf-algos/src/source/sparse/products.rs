@@ -30,7 +30,7 @@ impl<'a, W: Wide> Products<'a, W> {
         Self { entries, resources, partial: Vec::new() }
     }
 
-    /// The scalars that trips with fields of `width` points allocate.
+    /// The scalars that passes with blocks of `width` points allocate.
     pub fn scratch(modes: &Modes, count: usize, threads: usize, width: usize) -> usize {
         let longest = modes.dims().iter().copied().max().unwrap_or(1);
         let sums = (longest * width).max(modes.stack_len()).saturating_mul(threads - 1);

@@ -30,7 +30,7 @@ impl<'a, W: Wide> Sparse<'a, W> {
         Self { entries, resources, products: Products::new(entries, resources) }
     }
 
-    /// All that `count` entries and their source allocate, for fields of up to `width` points.
+    /// All that `count` entries and their source allocate, for blocks of up to `width` points.
     pub fn bytes(modes: &Modes, count: usize, threads: usize, width: usize) -> u64 {
         let scalar = size_of::<W>();
         let stored = count * (4 * modes.order() + scalar);

@@ -1,9 +1,9 @@
-//! One number for each start of a field, in single precision. Fixed lengths let the compiler hold
+//! One number for each start of a block, in single precision. Fixed lengths let the compiler hold
 //! them in SIMD registers. Nothing is fused, so every instruction set gives the same bits.
 
 use bytemuck::{Pod, Zeroable};
 
-/// The starts of a field: two AVX2 registers.
+/// The starts of a block: two AVX2 registers.
 pub const WIDTH: usize = 16;
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,25 +1,28 @@
-//! Finishing one start of a small tensor by Newton's method, in double precision.
+//! Finishing one start of a small tensor by the trust region, in double precision.
 //!
-//! The Hessian is shifted by a multiple of the slope. That keeps the convergence quadratic, even
-//! where the maxima form a manifold and the Hessian is singular.
+//! The Hessian is so small that factoring it is quicker than conjugate gradients, which take over
+//! only where Newton's step would leave the region. It is shifted by a multiple of the slope. That
+//! keeps the convergence quadratic, even where the maxima form a manifold and it is singular.
 
 use hoscf_traits::Wide;
 
 use super::blocks::{Blocks, plain_dot};
-use crate::numeric::vector::{phase, reals_mut, scale};
+use crate::methods::RADII;
+use crate::numeric::trust_region::{Proposal, TrustRegion};
+use crate::numeric::vector::{add_scaled, phase, reals, reals_mut, scale};
 
-/// The shift over the slope, and its growth after a step that fails.
-const DAMPING: f64 = 0.1;
-const GROWTH: f64 = 4.0;
+/// The shift over the slope.
+const SHIFT: f64 = 0.1;
 
 pub struct Polish<W> {
     /// The conjugates of the factors, one mode after another.
     pub weights: Vec<W>,
     pub blocks: Blocks<W>,
     previous: Vec<W>,
-    step: Vec<W>,
+    slope: Vec<W>,
     /// The lower triangle of the real form of the shifted Hessian, negated.
     system: Vec<f64>,
+    region: TrustRegion<f64>,
 }
 
 impl<W: Wide> Polish<W> {
@@ -28,35 +31,64 @@ impl<W: Wide> Polish<W> {
     pub fn new(dims: &[usize]) -> Self {
         let stack = vec![W::zero(); dims.iter().sum()];
         let system = vec![0.0; (Self::PARTS * stack.len()).pow(2)];
-        let blocks = Blocks::new(dims);
-        Self { weights: stack.clone(), blocks, previous: stack.clone(), step: stack, system }
+        let [first, largest] = RADII.map(|radius| radius * (dims.len() as f64).sqrt());
+        let (blocks, region) = (Blocks::new(dims), TrustRegion::new(first, largest));
+        Self {
+            weights: stack.clone(),
+            blocks,
+            previous: stack.clone(),
+            slope: stack,
+            system,
+            region,
+        }
     }
 
     /// Climbs from `weights`, of any length but zero, and returns whether it converged.
     pub fn finish(&mut self, entries: &[W], tolerance: f64, steps: usize) -> bool {
+        let first_radius = self.region.radius;
         self.measure(entries);
-        let mut damping = DAMPING;
         for _ in 0..steps {
             if self.blocks.residual <= tolerance {
                 break;
             }
-            let value = self.blocks.value();
-            if !self.find_step(damping * self.blocks.slope) {
-                damping *= GROWTH;
-                continue;
-            }
+            let (value, proposal) = (self.blocks.value(), self.propose());
             self.previous.copy_from_slice(&self.weights);
-            self.weights.iter_mut().zip(&self.step).for_each(|(weight, &step)| *weight += step);
+            add_scaled(reals_mut(&mut self.weights), 1.0, &self.region.step);
             self.measure(entries);
-            if self.blocks.value() >= value * (1.0 - 64.0 * f64::EPSILON) {
-                damping = DAMPING.max(damping / GROWTH);
-            } else {
+            if !self.region.judge(
+                proposal,
+                self.blocks.value() - value,
+                64.0 * f64::EPSILON * value,
+            ) {
                 self.weights.copy_from_slice(&self.previous);
                 self.measure(entries);
-                damping *= GROWTH;
             }
         }
+        self.region.radius = first_radius;
         self.blocks.residual <= tolerance
+    }
+
+    /// Leaves the next step in the trust region.
+    fn propose(&mut self) -> Proposal {
+        self.build_model();
+        let step = &mut self.region.step;
+        reals(&self.slope).clone_into(step);
+        if solve_definite(&mut self.system, step) {
+            let (length, gain) =
+                (plain_dot(step, step).sqrt(), 0.5 * plain_dot(step, reals(&self.slope)));
+            if length <= self.region.radius {
+                return Proposal { gain, length, on_boundary: false };
+            }
+        }
+        self.build_model();
+        let slope = reals(&self.slope);
+        let mut multiply = |x: &[f64], y: &mut [f64]| {
+            for (i, row) in self.system.chunks_exact(x.len()).enumerate() {
+                y[i] = plain_dot(&row[..=i], x);
+                add_scaled(&mut y[..i], x[i], row);
+            }
+        };
+        self.region.solve(&mut multiply, slope, SHIFT * self.blocks.slope, slope.len())
     }
 
     fn measure(&mut self, entries: &[W]) {
@@ -68,14 +100,13 @@ impl<W: Wide> Polish<W> {
         self.blocks.measure(entries, &self.weights);
     }
 
-    /// False if the shifted Hessian still curves upward somewhere.
-    fn find_step(&mut self, shift: f64) -> bool {
+    fn build_model(&mut self) {
         let Blocks { parts, matrix, gradient, overlap, .. } = &self.blocks;
         let (len, order) = (self.weights.len(), Self::PARTS * self.weights.len());
         // Turning the tensor makes the overlap positive.
         let (turn, factor) = (phase(*overlap).conjugate(), |i: usize| self.weights[i].conjugate());
-        for (i, step) in self.step.iter_mut().enumerate() {
-            *step = (turn * (gradient[i] - *overlap * factor(i))).conjugate();
+        for (i, slope) in self.slope.iter_mut().enumerate() {
+            *slope = (turn * (gradient[i] - *overlap * factor(i))).conjugate();
         }
         self.system.fill(0.0);
         for rows in parts {
@@ -94,9 +125,8 @@ impl<W: Wide> Polish<W> {
                 }
             }
         }
-        let diagonal = self.blocks.value() + shift;
+        let diagonal = self.blocks.value() + SHIFT * self.blocks.slope;
         self.system.iter_mut().step_by(order + 1).for_each(|entry| *entry = diagonal);
-        solve_definite(&mut self.system, reals_mut(&mut self.step))
     }
 }
 

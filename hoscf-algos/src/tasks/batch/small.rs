@@ -3,8 +3,9 @@
 use hoscf_traits::{Scalar, Wide};
 
 use super::orbits::Orbits;
-use super::search::{Found, MOST_STARTS, Search};
+use super::search::{Found, Search};
 use crate::numeric::vector::{phase, reals, reals_mut};
+use crate::search::tuning::BATCH_CAP;
 use crate::tasks::symmetric::absorb_phase;
 use crate::tasks::term::make_peak_positive;
 use crate::types::{Algorithm, Init, Settings};
@@ -26,7 +27,7 @@ pub fn suits<W: Wide>(dims: &[usize], settings: &Settings) -> bool {
     let unknowns = dims.iter().sum::<usize>() * size_of::<W>() / size_of::<f64>();
     let is_small = dims.iter().product::<usize>() <= MOST_ENTRIES && unknowns <= MOST_UNKNOWNS;
     let is_default = settings.algorithm == Algorithm::Auto && settings.init == Init::Gaussian;
-    dims.len() >= 2 && is_small && is_default && settings.starts.unwrap_or(0) <= 8 * MOST_STARTS
+    dims.len() >= 2 && is_small && is_default && settings.starts.unwrap_or(0) <= 8 * BATCH_CAP
 }
 
 impl<W: Wide> Small<W> {

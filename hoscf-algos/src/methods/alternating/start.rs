@@ -2,12 +2,12 @@
 
 use hoscf_traits::Wide;
 
-use super::Fit;
+use super::update::Fit;
 use crate::methods::{Attempt, Context};
 use crate::numeric::vector::{add_scaled, dot};
 use crate::types::{Algorithm, Iterate};
 
-/// Momentum begins once a sweep moves more than this share of the one before, and not before so
+/// AlsStart begins once a sweep moves more than this share of the one before, and not before so
 /// many sweeps. On most real data it never does.
 const SLOW: f64 = 0.4;
 const PLAIN_SWEEPS: usize = 3;
@@ -15,7 +15,8 @@ const PLAIN_SWEEPS: usize = 3;
 /// A weight must have been watched for this many sweeps before it is said to grow without limit.
 const WATCHED: usize = 32;
 
-pub struct Runner<W> {
+/// A start, with its fit and the momentum that it has gathered.
+pub struct AlsStart<W> {
     pub attempt: Attempt<W>,
     pub fit: Fit,
     /// [`Fit::known`] after each sweep.
@@ -30,7 +31,7 @@ pub struct Runner<W> {
     streak: usize,
 }
 
-impl<W: Wide> Runner<W> {
+impl<W: Wide> AlsStart<W> {
     pub fn new(factors: Vec<W>, warm_up: usize) -> Self {
         let (attempt, fit, fits) = (Attempt::new(factors), Fit::default(), Vec::new());
         Self { attempt, fit, fits, step: 1.0, warm_up, previous: Vec::new(), streak: 0 }
@@ -85,6 +86,12 @@ impl<W: Wide> Runner<W> {
             let [early, middle, last] = [4, 2, 1].map(|k| history[history.len() / k - 1].value);
             middle > early && last - middle >= 0.75 * (middle - early)
         }
+    }
+}
+
+impl<W> From<AlsStart<W>> for Attempt<W> {
+    fn from(start: AlsStart<W>) -> Self {
+        start.attempt
     }
 }
 

@@ -12,7 +12,7 @@ use super::lanes::{
 use crate::numeric::lanes::vectorised;
 use crate::numeric::vector::reals;
 
-pub struct Field {
+pub struct LaneSweep {
     /// Real numbers to an entry: 1, or 2 if complex.
     parts: usize,
     sides: [Side; 2],
@@ -38,7 +38,7 @@ struct Side {
     products: Vec<Lanes>,
 }
 
-impl Field {
+impl LaneSweep {
     /// For tensors of order 2 or more.
     pub fn new(dims: &[usize], complex: bool) -> Self {
         let (parts, volume) = (1 + usize::from(complex), dims.iter().product::<usize>());

@@ -20,15 +20,15 @@ const LISTED_ENTRIES: usize = 1 << 14;
 const SPARSITY: usize = 64;
 
 /// Fewer starts would not repay a copy.
-const FEWEST_STARTS: usize = 8;
+const REPAYING_STARTS: usize = 8;
 
 /// Calls `job` with a copy, if one is worth making and fits in half the spare memory.
-pub fn with_copy<W: Wide, R>(
+pub fn with_fast_copy<W: Wide, R>(
     problem: &mut Problem<W>,
     job: impl FnOnce(&mut Problem<W>, Option<&mut (dyn Source<W> + '_)>) -> R,
 ) -> R {
     let (context, resources) = (problem.context, problem.context.resources());
-    let wanted = context.settings.starts.is_none_or(|starts| starts >= FEWEST_STARTS);
+    let wanted = context.settings.starts.is_none_or(|starts| starts >= REPAYING_STARTS);
     let local = problem.source.in_memory().filter(|_| wanted);
     let listed = local.as_deref().and_then(|local| list(&context, local));
     let single = local.filter(|_| listed.is_none()).and_then(|local| round(&context, &*local));
