@@ -62,7 +62,7 @@ impl Backend for Faer {
     }
 
     fn narrow_kernels(&self) -> Option<&dyn ContractNarrow> {
-        Some(self)
+        self.can_widen().then_some(self)
     }
 
     fn scratch_bytes(&self) -> u64 {

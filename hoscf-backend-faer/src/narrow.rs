@@ -11,6 +11,11 @@ use crate::kernel::Kernel;
 use crate::stored::{Bf16, F16, I8, I16, Narrow, U8, U16};
 
 impl ContractNarrow for Faer {
+    fn narrow_types(&self) -> &[NarrowType] {
+        use NarrowType::{Bf16, F16, I8, I16, U8, U16};
+        &[U8, I8, U16, I16, F16, Bf16]
+    }
+
     fn matvec_narrow(
         &self,
         kind: NarrowType,
@@ -40,6 +45,11 @@ impl ContractNarrow for Faer {
 }
 
 impl Faer {
+    /// Whether there are vector registers to widen in.
+    pub(crate) fn can_widen(&self) -> bool {
+        dispatch(self.arch, || ())
+    }
+
     fn any<const PQ: bool, const PR: bool, const QR: bool>(
         &self,
         kind: NarrowType,

@@ -15,7 +15,7 @@ use crate::figures::{counted, dimensions};
 use crate::input::{Input, remark_on};
 use crate::job::watched;
 use crate::outputs::conclude;
-use crate::{report, summary};
+use crate::{lines, report, summary};
 
 pub fn run(order: &Order) -> Result<ExitCode, Failure> {
     let Order { file, request, delivery } = order;
@@ -94,8 +94,7 @@ fn text(account: &Account<BatchOutcome>) -> String {
     let mut values = found.values[..found.reached].to_vec();
     values.sort_unstable_by(f64::total_cmp);
     if let Some(last) = values.len().checked_sub(1) {
-        let [least, median, most] =
-            [0, last / 2, last].map(|i| summary::lambda(account, values[i]));
+        let [least, median, most] = [0, last / 2, last].map(|i| lines::lambda(account, values[i]));
         let label = if order.request.options.symmetric { "eigenvalue" } else { "lambda" };
         lines.push((label, format!("from {least} to {most}, median {median}")));
     }
@@ -114,5 +113,5 @@ fn text(account: &Account<BatchOutcome>) -> String {
         lines.push(("try", "--output answers.npz, to keep each value and its vectors".into()));
     }
     lines.push(("work", summary::work(account, &found.work, &tensors(found.reached))));
-    summary::aligned(&lines)
+    lines::aligned(&lines)
 }

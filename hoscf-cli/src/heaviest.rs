@@ -6,7 +6,7 @@ use hoscf_request::{Term, Vector, Verb};
 use serde_json::{Value, json};
 
 use crate::account::Account;
-use crate::summary::Lines;
+use crate::lines::Lines;
 use crate::terminal::plain;
 
 const IN_SUMMARY: usize = 4;

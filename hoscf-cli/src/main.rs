@@ -14,6 +14,7 @@ mod heaviest;
 mod input;
 mod job;
 mod launcher;
+mod lines;
 mod outputs;
 mod plot;
 mod proof;

@@ -4,7 +4,7 @@ use hoscf::{BoundKind, Certificate, ProofStatus};
 
 use crate::account::Account;
 use crate::evidence;
-use crate::summary::{Lines, lambda};
+use crate::lines::{Lines, lambda};
 
 /// For the only term of a solve, whose bound and verdict are already shown.
 pub fn one_term(account: &Account) -> Lines {
@@ -46,6 +46,7 @@ fn ending(certificate: &Certificate) -> Option<String> {
         ProofStatus::BudgetSpent => "the budget ran out",
         ProofStatus::OutOfReach => "the tensor is out of reach",
         ProofStatus::MemoryLimit => "there is not enough memory",
+        ProofStatus::Swamped => "the allowance for rounding swamps lambda",
         _ => "it was interrupted",
     };
     Some(format!("not complete: {cause}; the bound is from {argument}"))

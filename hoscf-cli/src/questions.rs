@@ -6,7 +6,7 @@ use hoscf_request::Term;
 use crate::account::Account;
 use crate::evidence;
 use crate::figures::{counted, number};
-use crate::summary::{Lines, entries, lambda, status};
+use crate::lines::{Lines, entries, lambda, status};
 
 /// What the run has found out about the tensor itself.
 pub fn findings(account: &Account) -> Lines {

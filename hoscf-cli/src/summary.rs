@@ -1,17 +1,13 @@
 //! The summary for people.
 
-use hoscf::{Algorithm, Complex64, Status};
-use hoscf_request::{Term, Vector, Verb, Work};
+use hoscf::{Algorithm, Status};
+use hoscf_request::{Verb, Work};
 
 use crate::account::Account;
 use crate::evidence;
 use crate::figures::{counted, dimensions, number};
+use crate::lines::{Lines, aligned, entries, lambda, status};
 use crate::{heaviest, proof, questions};
-
-/// The entries of a symmetric tensor's vector that fit on a line.
-const SHOWN_ENTRIES: usize = 6;
-
-pub type Lines = Vec<(&'static str, String)>;
 
 pub fn text(account: &Account) -> String {
     let (request, outcome) = (&account.order.request, &account.outcome);
@@ -32,19 +28,11 @@ pub fn text(account: &Account) -> String {
     aligned(&lines)
 }
 
-pub fn aligned(lines: &Lines) -> String {
-    lines.iter().map(|(label, text)| format!("{label:<11}{text}\n")).collect()
-}
-
 pub fn input<Found>(account: &Account<Found>) -> String {
     let (input, shape) = (&account.input, dimensions(&account.input.shape));
     let listed = input.listed.map(|n| format!(", sparse with {}", counted(n, "entry", "entries")));
     let (title, listed) = (account.title(), listed.unwrap_or_default());
     format!("{title}: {}, {shape} {}{listed}", input.format, input.stored_type)
-}
-
-pub fn lambda<Found>(account: &Account<Found>, value: f64) -> String {
-    number(value, if account.input.is_single() { 6 } else { 12 })
 }
 
 fn one_term(account: &Account) -> Lines {
@@ -90,18 +78,6 @@ fn all_terms(account: &Account, rank: usize) -> Lines {
     lines
 }
 
-pub fn status(term: &Term) -> String {
-    let state = match term.status {
-        Status::Converged => "converged",
-        Status::Cancelled => "NOT converged (interrupted)",
-        Status::Stalled => "NOT converged (stalled)",
-        Status::Unbounded => "NOT converged (lambda grows without limit)",
-        _ => "NOT converged",
-    };
-    let iterations = counted(term.iterations, "iteration", "iterations");
-    format!("{state}: residual {:.1e} after {iterations}", term.residual)
-}
-
 fn advice(status: Status, algorithm: Algorithm) -> &'static str {
     let safeguarded = matches!(algorithm, Algorithm::Auto | Algorithm::Newton);
     match (status, safeguarded) {
@@ -128,14 +104,4 @@ pub fn work<Found>(account: &Account<Found>, work: &Work, done: &str) -> String 
         counted(work.threads, "thread", "threads"),
         number(work.seconds, 3),
     )
-}
-
-pub fn entries(vector: &Vector) -> String {
-    let entry = |z: Complex64| match vector.is_complex() {
-        true => format!("{:.4}{:+.4}i", z.re, z.im),
-        false => format!("{:.6}", z.re),
-    };
-    let shown: Vec<_> = vector.entries().take(SHOWN_ENTRIES).map(entry).collect();
-    let is_cut = vector.entries().count() > SHOWN_ENTRIES;
-    shown.join(" ") + if is_cut { " … (--json gives all)" } else { "" }
 }

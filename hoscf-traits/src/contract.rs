@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use crate::{Matrix, Scalar, Tile, Wide, sparse};
+use crate::{Matrix, Op, Scalar, Tile, Wide, sparse};
 
 /// The provided methods read this much of their operand at a time, so that only the first of
 /// their several products on it goes to memory.
@@ -8,15 +8,6 @@ const CACHED_BYTES: usize = 256 << 10;
 
 /// Slabs that share one update of the Q×R sum.
 const SLAB_GROUP: usize = 4;
-
-/// Which way a matrix is applied. Nothing is ever conjugated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Op {
-    /// A itself.
-    Plain,
-    /// Aᵀ.
-    Transposed,
-}
 
 /// Sequential products over entries of type `T`.
 ///

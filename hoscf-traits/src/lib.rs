@@ -26,10 +26,10 @@ mod tensor;
 mod view;
 
 pub use backend::Backend;
-pub use contract::{Contract, Op};
+pub use contract::Contract;
 pub use eigen::{NumericalFailure, SymEigen};
 pub use narrow::{ContractNarrow, NarrowType};
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::{Scalar, Wide};
-pub use tensor::{DenseTensor, Layout, MAX_ORDER, ShapeError, Tensor, entry_count};
-pub use view::{Matrix, Tile};
+pub use tensor::{DenseTensor, Layout, ShapeError, Tensor, entry_count};
+pub use view::{MAX_ORDER, Matrix, Op, Tile};

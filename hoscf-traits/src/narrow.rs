@@ -67,6 +67,11 @@ fn from_half(bits: u16) -> f32 {
 /// their rows are [`NarrowType::size`] times those in entries. A method that does not know `kind`
 /// returns false and leaves its outputs alone.
 pub trait ContractNarrow: Sync {
+    /// The types that both methods promise to know. The conformance suite holds them to it.
+    fn narrow_types(&self) -> &[NarrowType] {
+        &[]
+    }
+
     /// As [`Contract::matvec`](crate::Contract::matvec).
     fn matvec_narrow(
         &self,

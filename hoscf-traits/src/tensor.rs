@@ -1,9 +1,6 @@
 use std::borrow::Cow;
 
-use crate::Scalar;
-
-/// The largest number of modes a tensor may have.
-pub const MAX_ORDER: usize = 64;
+use crate::{MAX_ORDER, Scalar};
 
 /// The order in which a tensor's entries are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

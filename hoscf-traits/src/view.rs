@@ -2,6 +2,18 @@
 
 use std::ops::Range;
 
+/// The largest number of modes a tensor may have.
+pub const MAX_ORDER: usize = 64;
+
+/// Which way a matrix is applied. Nothing is ever conjugated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// A itself.
+    Plain,
+    /// Aᵀ.
+    Transposed,
+}
+
 /// A non-empty row-major matrix: entry (i, j) is `entries()[i * stride() + j]`.
 #[derive(Clone, Copy, Debug)]
 pub struct Matrix<'a, T> {

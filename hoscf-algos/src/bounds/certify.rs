@@ -4,13 +4,16 @@ use std::cmp::Reverse;
 
 use hoscf_traits::Wide;
 
+use crate::bounds::allowance::{
+    Measures, entry_error, measured_norm, meets, opening_error, swamps,
+};
 use crate::bounds::dominance;
-use crate::bounds::precision::{frobenius, measured_norm, sharpened};
 use crate::bounds::unfolding::{bounds, fits, real_order};
-use crate::methods::{Context, Point, Problem, ascent_direction};
-use crate::numeric::krylov::Effort;
+use crate::methods::{
+    Context, Objective, Point, Problem, THOROUGH, ascent_direction, examine_neighbourhood,
+};
 use crate::source::Unfolding;
-use crate::{BoundKind, Certificate, Error, Stage};
+use crate::{BoundKind, Certificate, Error, ProofStatus, Stage};
 
 /// Multiply-adds that groups of modes may cost, unless the single modes cost more.
 const GROUP_BUDGET: f64 = 4e9;
@@ -18,47 +21,72 @@ const GROUP_BUDGET: f64 = 4e9;
 /// Up to this order every group is a candidate; beyond it, only evenly spaced ones.
 const ALL_GROUPS_ORDER: usize = 12;
 
-const CURVATURE_EFFORT: Effort = Effort { reduction: 1e-6, cycles: 20, ..Effort::EXACT };
-
-pub fn certify<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Result<Certificate, Error> {
-    let (certificate, rough) = certify_scaled(problem, factors);
-    unscaled(&problem.context, restated(&problem.context, certificate, rough))
+/// A certificate in the making, in the source's units.
+pub struct Bracket {
+    pub measures: Measures,
+    /// λ as a pass gave it, which is what an answer reports.
+    pub pass_value: f64,
+    pub local_maximum: bool,
+    pub bound: Bound,
+    pub proof: Option<ProofStatus>,
+    pub higher_value: Option<f64>,
 }
 
-/// A certificate in the source's units, and λ as a pass gives it.
-pub fn certify_scaled<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> (Certificate, f64) {
+/// A bound on the source's tensor, and what gave it.
+pub struct Bound {
+    pub level: f64,
+    pub kind: BoundKind,
+    /// The short side, if an unfolding gave it.
+    pub side: Vec<usize>,
+}
+
+impl Bound {
+    /// Keeps the lower of the two.
+    pub fn lower_to(&mut self, level: f64, kind: BoundKind, side: &[usize]) {
+        if level < self.level {
+            *self = Self { level, kind, side: side.to_vec() };
+        }
+    }
+}
+
+pub fn certify<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Result<Certificate, Error> {
+    bracket(problem, factors).certificate::<W>(&problem.context)
+}
+
+/// Measures the point, and tries each quick bound until one meets its λ.
+pub fn bracket<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Bracket {
     let (mut context, mut point) = (problem.context, Point::new(factors));
     context.size.norm = measured_norm(problem);
     let problem = &mut Problem { source: &mut *problem.source, context };
     problem.measure(&mut point);
-    let (rough, usual) = (point.value(), context.default_tolerance());
-    let local_maximum = context.size.norm == 0.0
-        || point.residual <= 2.0 * context.tolerance().clamp(usual, 1e-3)
-            && !context.is_negligible(rough)
-            && ascent_direction(problem, &point, false, CURVATURE_EFFORT).is_none();
-    if let Some(sharp) = sharpened(problem, &point) {
-        point.overlap *= sharp / rough;
-    }
-    // In double precision a pass is well within the tolerance, and a difference of squares may not be.
-    let value = if context.size.epsilon > f64::EPSILON { point.value() } else { rough };
-    let threshold = dominance::plain_threshold(&context, point.value());
-    let from_dominance = dominance::bound(&context, &point, threshold).unwrap_or(f64::INFINITY);
+    let (pass_value, usual) = (point.value(), context.default_tolerance());
+    let local_maximum = match context.size.norm {
+        0.0 => opening_error(&context) == 0.0,
+        _ => {
+            point.residual <= 2.0 * context.tolerance().clamp(usual, 1e-3)
+                && !context.is_negligible(pass_value)
+                && ascent_direction(problem, &point, false, THOROUGH).is_none()
+        }
+    };
     point.j = Default::default();
 
-    let meets = |bound: f64| meets(&context, value, bound);
-    let frobenius = frobenius(problem);
-    let (mut bound, mut side) = (frobenius.min(from_dominance), Vec::new());
+    let measures = Measures::of_entries(problem, &point);
+    let mut bound = Bound { level: measures.norm, kind: BoundKind::Frobenius, side: Vec::new() };
+    let threshold = dominance::norm_threshold(&context, &measures);
+    if let Some(level) = dominance::bound(&context, &point, &measures, threshold) {
+        bound.lower_to(level, BoundKind::Dominance, &[]);
+    }
     // A sparse source bounds unfoldings of any size without a Gram matrix, so that goes first.
     let singles = (0..context.modes.order()).map(|mode| Unfolding::new(context.modes, &[mode]));
     let groups = affordable(problem).into_iter().filter(|unfolding| unfolding.short.len() > 1);
     let by_source = singles.chain(groups).map(|unfolding| (unfolding, false));
     let by_gram = affordable(problem).into_iter().map(|unfolding| (unfolding, true));
     for (unfolding, with_gram) in by_source.chain(by_gram) {
-        if meets(bound) || context.watch.cancelled() {
+        if measures.are_proved_by(&context, bound.level) || context.watch.cancelled() {
             break;
         }
-        let lower = match with_gram {
-            true => bounds(problem, &unfolding, &point)
+        let level = match with_gram {
+            true => bounds(problem, &unfolding, &point, &measures)
                 .map(|found| found.norm.min(found.dominance.unwrap_or(f64::INFINITY))),
             false => {
                 let proceed = || context.report_stage(Stage::Unfolding);
@@ -68,54 +96,66 @@ pub fn certify_scaled<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> (Ce
                     .and_then(|all| all.unfolding_bound(&unfolding, &proceed))
             }
         };
-        if let Some(lower) = lower.filter(|&lower| lower < bound) {
-            (bound, side) = (lower, unfolding.short);
+        bound.lower_to(level.unwrap_or(f64::INFINITY), BoundKind::Unfolding, &unfolding.short);
+    }
+    // Curvature does not show a saddle that is flat, and a proved point is none.
+    let local_maximum = local_maximum
+        && (measures.are_proved_by(&context, bound.level)
+            || examine_neighbourhood(problem, Objective::General, &point.factors).higher.is_none());
+    Bracket { measures, pass_value, local_maximum, bound, proof: None, higher_value: None }
+}
+
+impl Bracket {
+    pub fn is_closed(&self, context: &Context<'_>) -> bool {
+        self.measures.are_proved_by(context, self.bound.level)
+    }
+
+    /// The λ to report: that of the pass, unless its rounding flatters it or overturns the verdict.
+    pub fn value(&self, context: &Context<'_>) -> f64 {
+        let bound = self.measures.widened(context, self.bound.level);
+        let agrees = meets(context, self.pass_value, bound) == self.is_closed(context);
+        match agrees && meets(context, self.measures.least, self.pass_value) {
+            true => self.pass_value,
+            false => self.measures.value,
         }
     }
-    let certificate = Certificate {
-        value,
-        upper_bound: bound.max(value),
-        unfolding: context.modes.user_numbers(&side),
-        local_maximum,
-        optimal: meets(bound),
-        bound: match side.is_empty() {
-            false => BoundKind::Unfolding,
-            true if bound < frobenius => BoundKind::Dominance,
-            true => BoundKind::Frobenius,
-        },
-        proof: None,
-        higher_value: None,
-    };
-    (certificate, rough)
-}
 
-/// The certificate with λ as a pass gave it, which is what an answer reports. If that λ's rounding
-/// would overturn the verdict, the certificate keeps its own.
-pub fn restated(context: &Context<'_>, certificate: Certificate, value: f64) -> Certificate {
-    if meets(context, value, certificate.upper_bound) != certificate.optimal {
-        return certificate;
+    /// The verdict on the user's tensor, in the user's units.
+    pub fn certificate<W: Wide>(self, context: &Context<'_>) -> Result<Certificate, Error> {
+        let (scale, value) = (context.size.scale, self.value(context));
+        let bound = self.measures.widened(context, self.bound.level).max(value);
+        let mut upper_bound = scale.undo(bound);
+        // A subnormal bound may have been rounded down.
+        if scale.apply(upper_bound) < bound {
+            upper_bound = upper_bound.next_up();
+        }
+        if upper_bound.is_infinite() {
+            return Err(Error::Overflow);
+        }
+        let (optimal, highest) = (self.is_closed(context), self.higher_value.unwrap_or(value));
+        let allowance = self.measures.allowance(context) + entry_error::<W>(context, 0.0);
+        let proof = self.proof.map(|status| match status {
+            _ if optimal => ProofStatus::Closed,
+            ProofStatus::Cancelled => status,
+            _ if swamps(allowance, highest) => ProofStatus::Swamped,
+            ProofStatus::Closed
+                if self.higher_value.is_none() || !meets(context, highest, bound) =>
+            {
+                ProofStatus::NearlyClosed
+            }
+            _ => status,
+        });
+        Ok(Certificate {
+            value: scale.undo(value),
+            upper_bound,
+            unfolding: context.modes.user_numbers(&self.bound.side),
+            local_maximum: self.local_maximum,
+            optimal,
+            bound: self.bound.kind,
+            proof,
+            higher_value: self.higher_value.map(|value| scale.undo(value)),
+        })
     }
-    Certificate { value, upper_bound: certificate.upper_bound.max(value), ..certificate }
-}
-
-/// The certificate in the user's units.
-pub fn unscaled(context: &Context<'_>, scaled: Certificate) -> Result<Certificate, Error> {
-    let undo = |value: f64| context.size.scale.undo(value);
-    let (value, mut upper_bound) = (undo(scaled.value), undo(scaled.upper_bound));
-    // A subnormal bound may have been rounded down.
-    if context.size.scale.apply(upper_bound) < scaled.upper_bound {
-        upper_bound = upper_bound.next_up();
-    }
-    if upper_bound.is_infinite() {
-        return Err(Error::Overflow);
-    }
-    Ok(Certificate { value, upper_bound, higher_value: scaled.higher_value.map(undo), ..scaled })
-}
-
-/// Whether a bound is as close to λ as λ's own error, which is the square of the residual or else
-/// the rounding of a pass.
-pub fn meets(context: &Context<'_>, value: f64, bound: f64) -> bool {
-    bound <= value * (1.0 + 0.1 * context.default_tolerance())
 }
 
 /// Every single mode, cheapest first. Then groups, squarest first, since those bound most tightly.

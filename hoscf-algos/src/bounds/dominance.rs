@@ -20,52 +20,47 @@
 
 use hoscf_traits::Wide;
 
+use super::allowance::{Measures, pass_error};
 use crate::methods::{Context, Point};
 
-/// The longest chain of additions in a pass at the tensor's own precision, with room to spare.
-const ROUNDINGS: f64 = 4096.0;
-
-/// What the Gram matrix of one mode says, each figure to within `error`.
-pub struct ModeSpectrum {
-    /// Its two largest eigenvalues.
-    pub leading: [f64; 2],
-    /// Its quadratic form at the point's factor.
-    pub at_factor: f64,
-    pub error: f64,
+/// Upper bounds on the quadratic form of one mode's Gram matrix.
+pub struct ModeSplit {
+    /// At the point's factor, where it is λ² + β².
+    pub along: f64,
+    /// At any unit vector across that factor, where it is at most σ².
+    pub across: f64,
 }
 
-/// The threshold from the Frobenius norm alone, for a term of weight `value`.
+/// The threshold from the Frobenius norm alone, for a term that a pass has given this weight.
 pub fn plain_threshold(context: &Context<'_>, value: f64) -> f64 {
-    let rest = (context.size.norm.powi(2) - least(context, value).powi(2)).max(0.0);
+    norm_threshold(context, &Measures::of_pass(context, value))
+}
+
+pub fn norm_threshold(context: &Context<'_>, measures: &Measures) -> f64 {
+    let rest = (measures.norm.powi(2) - measures.least.powi(2)).max(0.0);
     (rest / (1.0 - kappa_squared(context) / 4.0)).sqrt()
 }
 
-/// The threshold from one mode's spectrum.
-pub fn mode_threshold(context: &Context<'_>, value: f64, mode: &ModeSpectrum) -> f64 {
-    let beta_squared = (mode.at_factor + mode.error - least(context, value).powi(2)).max(0.0);
-    // Two orthogonal directions hold no more than the two largest eigenvalues.
-    let sigma_squared = mode.leading[0] + mode.leading[1] - mode.at_factor + 3.0 * mode.error;
+/// The threshold from one mode's Gram matrix.
+pub fn mode_threshold(context: &Context<'_>, measures: &Measures, mode: ModeSplit) -> f64 {
+    let beta_squared = (mode.along - measures.least.powi(2)).max(0.0);
     let half = 0.5 * (kappa_squared(context) * beta_squared).sqrt();
-    half + (half * half + sigma_squared.max(0.0)).sqrt()
+    half + (half * half + mode.across).sqrt()
 }
 
 /// An upper bound on the spectral norm from a measured point, if its λ is above `threshold`.
-pub fn bound<W: Wide>(context: &Context<'_>, point: &Point<W>, threshold: f64) -> Option<f64> {
-    let (margin, rounding) = (least(context, point.value()) - threshold, rounding(context));
-    let tangent = (point.residual * point.size + rounding) * (context.modes.order() as f64).sqrt();
-    (margin > 0.0).then(|| point.value() + rounding + tangent * tangent / (2.0 * margin))
+pub fn bound<W: Wide>(
+    context: &Context<'_>,
+    point: &Point<W>,
+    measures: &Measures,
+    threshold: f64,
+) -> Option<f64> {
+    let (margin, order) = (measures.least - threshold, context.modes.order() as f64);
+    let tangent = (point.residual * point.size + pass_error(context)) * order.sqrt();
+    (margin > 0.0).then(|| measures.most + tangent * tangent / (2.0 * margin))
 }
 
 fn kappa_squared(context: &Context<'_>) -> f64 {
     let long_modes = context.modes.dims().iter().filter(|&&length| length > 1).count();
     (long_modes.clamp(2, 4) - 2) as f64
-}
-
-/// The least that a computed λ may stand for.
-fn least(context: &Context<'_>, value: f64) -> f64 {
-    (value - rounding(context)).max(0.0)
-}
-
-fn rounding(context: &Context<'_>) -> f64 {
-    ROUNDINGS * context.size.epsilon * (context.size.norm + context.removed)
 }

@@ -22,7 +22,7 @@ mod shifted;
 pub use alternating::{AlsStart, Alternating};
 pub use catalogue::{blocks_bytes, builds_j, method, vectors_bytes};
 pub use context::Context;
-pub use curvature::ascent_direction;
+pub use curvature::{THOROUGH, ascent_direction};
 pub use driver::Attempt;
 pub use gradient::{Ascent, Slope};
 #[cfg(feature = "probe")]

@@ -44,10 +44,22 @@ impl<'a> Cholesky<'a> {
         backend: &'a dyn Backend,
         team: &Team,
     ) -> Option<Self> {
+        Self::below_while(level, matrix, backend, team, &|| true)
+    }
+
+    /// As [`below`](Self::below), but also `None` as soon as `proceed` says to stop.
+    pub fn below_while(
+        level: f64,
+        matrix: Matrix<'_, f64>,
+        backend: &'a dyn Backend,
+        team: &Team,
+        proceed: &dyn Fn() -> bool,
+    ) -> Option<Self> {
         let (kernels, order): (&dyn Contract<f64>, _) = (backend, matrix.rows());
         let mut strips: Vec<_> =
             (0..order).step_by(STRIP).map(|first| Strip::of(level, matrix, first)).collect();
         for done in 0..strips.len() {
+            proceed().then_some(())?;
             let (pivot, rest) = strips[done..].split_first_mut()?;
             pivot.factor_diagonal(kernels)?;
             let threads = team.size().min(order.div_ceil(ORDER_PER_THREAD));

@@ -2,11 +2,12 @@
 
 pub mod cholesky;
 pub mod cores;
+pub mod double_double;
 mod draw;
-pub mod exact;
 mod forest;
 pub mod krylov;
 pub mod lanes;
+pub mod rounding;
 pub mod team;
 pub mod trust_region;
 pub mod vector;

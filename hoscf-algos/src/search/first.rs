@@ -4,8 +4,7 @@ use hoscf_traits::Wide;
 
 use super::informed::first_of_its_kind;
 use super::rule::is_short;
-use crate::bounds::certify::meets;
-use crate::bounds::{dominance, unfolding};
+use crate::bounds::{dominance, dominant, unfolding};
 use crate::methods::{Attempt, Newton, Problem};
 use crate::source::Unfolding;
 use crate::types::{Error, Evidence, Init, Status};
@@ -80,16 +79,8 @@ fn sweep_while_it_pays<W: Wide>(problem: &mut Problem<W>, first: &mut Attempt<W>
 
 /// Looks for a quick proof that nothing is higher than this finished start.
 pub fn prove<W: Wide>(problem: &mut Problem<W>, end: &Attempt<W>) -> Option<Evidence> {
-    let (context, point, value) = (problem.context, &end.point, end.value());
-    let candidates = promising(problem, value);
-    let from_mode = |unfolding: &Unfolding| {
-        let found = unfolding::bounds(problem, unfolding, point)?;
-        if meets(&context, value, found.norm) { Some(found.norm) } else { found.dominance }
-    };
-    let bound = dominance::bound(&context, point, dominance::plain_threshold(&context, value))
-        .or_else(|| candidates.iter().find_map(from_mode))?;
-    let proved = end.status == Status::Converged && meets(&context, value, bound);
-    Some(if proved { Evidence::Proved } else { Evidence::Strong })
+    let evidence = dominant::evidence(problem, &end.point, &promising(problem, end.value()))?;
+    Some(if end.status == Status::Converged { evidence } else { Evidence::Strong })
 }
 
 /// The shortest modes whose Gram matrix could give a proof. Its n eigenvalues add up to ‖A‖², and a

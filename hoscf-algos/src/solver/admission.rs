@@ -3,7 +3,7 @@
 use hoscf_traits::Wide;
 
 use super::Solver;
-use super::operands::Needs;
+use super::needs::Needs;
 use crate::numeric::team::thread_bytes;
 use crate::search::{self, stack_of};
 use crate::source::{Modes, dense_bytes};

@@ -2,6 +2,7 @@
 
 mod admission;
 mod batch;
+mod needs;
 mod operands;
 #[cfg(feature = "probe")]
 pub mod probe;

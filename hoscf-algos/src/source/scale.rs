@@ -1,6 +1,9 @@
 //! How large a tensor is, and the scaling that keeps its arithmetic in range.
 
-use hoscf_traits::Scalar;
+use hoscf_traits::{Scalar, Wide};
+
+use super::modes::Modes;
+use crate::numeric::rounding::gamma;
 
 /// What the first pass learns of a tensor.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +15,34 @@ pub struct Magnitude {
     pub epsilon: f64,
     /// Whether the entries are known to be real, and none is negative.
     pub nonnegative: bool,
+    pub rounding: Rounding,
+}
+
+/// Worst cases for a source's arithmetic, from which `bounds::allowance` derives every allowance.
+#[derive(Clone, Copy, Debug)]
+pub struct Rounding {
+    /// The share of the tensor's norm by which λ or a gradient may be wrong in a pass, through its
+    /// sums in double precision and in single.
+    pub double: f64,
+    pub single: f64,
+    /// The relative error of the norm, and of a distance, through adding up squares.
+    pub norm: f64,
+    /// The Frobenius distance from the user's tensor to the one that the source holds.
+    pub opening: f64,
+}
+
+impl Rounding {
+    /// For a source that no bound may rest on: a pass may be wrong by all of the tensor.
+    pub const UNKNOWN: Self = Self { double: 1.0, single: 0.0, norm: 1.0, opening: 0.0 };
+
+    /// For exact entries, whose products with unit factors have the error `share`.
+    ///
+    /// By Cauchy–Schwarz the moduli of those products add up to at most the norm. Beside the source's
+    /// own sums come those that give the gradient and λ, and the error in the factors' lengths.
+    pub fn new<W: Wide>(modes: &Modes, share: f64) -> Self {
+        let double = share + gamma::<W>(3 * modes.stack_len() + 4 * modes.order());
+        Self { double, single: 0.0, norm: gamma::<f64>(0), opening: 0.0 }
+    }
 }
 
 /// Multiplication by a power of two, which is exact. It is kept in two halves because the whole

@@ -3,7 +3,7 @@
 use hoscf_traits::{Matrix, Op, Wide};
 
 use super::{FactorMatrices, Modes, Resources};
-use crate::numeric::exact::{self, Exact};
+use crate::numeric::double_double::{self, DoubleDouble};
 use crate::numeric::vector::{add_scaled, conjugated};
 
 #[derive(Clone, Copy)]
@@ -94,15 +94,15 @@ impl<'a, W: Wide> Terms<'a, W> {
 
 /// ‖A − T‖², given ‖A‖² − 2·Re⟨A, T⟩, where T is the sum of the stacks `terms`. The parts cancel
 /// near an exact fit, so they need twice the precision.
-pub fn squares_beside<W: Wide>(modes: &Modes, terms: &[W], mut sum: Exact) -> f64 {
+pub fn squares_beside<W: Wide>(modes: &Modes, terms: &[W], mut sum: DoubleDouble) -> f64 {
     for ours in terms.chunks(modes.stack_len()) {
         for theirs in terms.chunks(modes.stack_len()) {
             let overlaps =
-                modes.parts().map(|part| exact::inner(&ours[part.clone()], &theirs[part]));
-            sum += overlaps.product::<Exact>();
+                modes.parts().map(|part| double_double::inner(&ours[part.clone()], &theirs[part]));
+            sum += overlaps.product::<DoubleDouble>();
         }
     }
-    exact::real(sum).max(0.0)
+    double_double::real(sum).max(0.0)
 }
 
 fn times<W: Wide>(x: &[W], y: &[W]) -> W {

@@ -5,9 +5,10 @@ use std::cell::{Cell, RefCell};
 use hoscf_traits::Wide;
 
 use super::greedy::{Goal, fit};
-use crate::bounds::certify::{certify_scaled, meets, restated, unscaled};
+use crate::bounds::allowance::meets;
+use crate::bounds::certify::{Bracket, bracket};
 use crate::bounds::squares::lower;
-use crate::methods::{Attempt, Context, Problem, method};
+use crate::methods::{Attempt, Problem, method};
 use crate::numeric::vector::phase;
 use crate::search::{Outcome, search};
 use crate::types::{
@@ -16,10 +17,7 @@ use crate::types::{
 
 /// Judges the factors as they are.
 pub fn prove<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Result<Certificate, Error> {
-    let (plain, rough) = certify_scaled(problem, factors.clone());
-    let (certificate, _) = tightened(problem, factors, plain, rough);
-    let certificate = restated(&problem.context, certificate, rough);
-    unscaled(&problem.context, certificate)
+    tightened(problem, factors).0.certificate::<W>(&problem.context)
 }
 
 /// Fits up to `rank` terms, each with a certificate for what the earlier ones left.
@@ -53,62 +51,42 @@ fn prove_term<W: Wide>(
     problem: &mut Problem<W>,
     mut outcome: Outcome<W>,
 ) -> Result<(Outcome<W>, Certificate), Error> {
-    let (context, factors) = (problem.context, outcome.best.point.factors.clone());
-    let (plain, rough) = certify_scaled(problem, factors.clone());
-    let (mut certificate, higher) = tightened(problem, factors, plain, rough);
+    let context = problem.context;
+    let (mut found, higher) = tightened(problem, outcome.best.point.factors.clone());
     let start_is_given = context.place.term < context.settings.given.len();
     if let Some(mut higher) = higher.filter(|_| !start_is_given && !context.watch.cancelled()) {
         // Its status is to be that of the user's tolerance.
         higher.finish(problem, &mut *method(Algorithm::Auto, context.modes));
-        let (plain, _) = certify_scaled(problem, higher.point.factors.clone());
-        let Certificate { value, local_maximum, .. } = plain;
         // The higher point may be dominant, which gives a bound that the lower could not.
-        let tighter = match plain.upper_bound < certificate.upper_bound {
-            true => Certificate { proof: certificate.proof, ..plain },
-            false => Certificate { value, local_maximum, higher_value: None, ..certificate },
-        };
-        certificate = with_verdict(&context, tighter);
+        let Bracket { bound, proof, .. } = found;
+        found = Bracket { proof, ..bracket(problem, higher.point.factors.clone()) };
+        found.bound.lower_to(bound.level, bound.kind, &bound.side);
         outcome = Outcome::new(higher).out_of(outcome.starts);
     }
     // The answer and its certificate are to have one λ.
-    let certificate = restated(&context, certificate, outcome.best.value());
-    if certificate.value != outcome.best.value() {
-        outcome.best.point.overlap = phase(outcome.best.point.overlap) * certificate.value;
+    found.pass_value = outcome.best.value();
+    let value = found.value(&context);
+    if value != outcome.best.value() {
+        outcome.best.point.overlap = phase(outcome.best.point.overlap) * value;
     }
-    if certificate.optimal {
+    if found.is_closed(&context) {
         outcome = outcome.settled_by(Evidence::Proved);
     }
-    Ok((outcome, unscaled(&context, certificate)?))
+    Ok((outcome, found.certificate::<W>(&context)?))
 }
 
-/// The `plain` certificate of `factors` after a proof, and a higher point if one was met.
-fn tightened<W: Wide>(
-    problem: &mut Problem<W>,
-    factors: Vec<W>,
-    plain: Certificate,
-    rough: f64,
-) -> (Certificate, Option<Attempt<W>>) {
-    let context = problem.context;
-    if plain.optimal {
-        return (with_verdict(&context, plain), None);
+/// The bracket of `factors` after a proof, and a higher point if one was met.
+fn tightened<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> (Bracket, Option<Attempt<W>>) {
+    let (context, mut found) = (problem.context, bracket(problem, factors.clone()));
+    // Nothing is left to look at where the tensor itself is lost in rounding.
+    if found.is_closed(&context) || context.size.norm == 0.0 {
+        return (Bracket { proof: Some(ProofStatus::Closed), ..found }, None);
     }
-    let proof = lower(problem, factors, plain.upper_bound);
-    let mut certificate = Certificate { proof: Some(proof.status), ..plain };
-    if proof.bound < certificate.upper_bound {
-        certificate.upper_bound = proof.bound;
-        (certificate.bound, certificate.unfolding) = (BoundKind::SumOfSquares, Vec::new());
-    }
+    let proof = lower(problem, factors, found.bound.level);
+    found.bound.lower_to(proof.bound, BoundKind::SumOfSquares, &[]);
     // The other point's λ is from a pass, so this one's must be too.
-    let least_higher = rough + context.noise(rough);
+    let least_higher = found.pass_value + context.noise(found.pass_value);
     let higher = Some(proof.best).filter(|best| !meets(&context, least_higher, best.value()));
-    certificate.higher_value = higher.as_ref().map(Attempt::value);
-    (with_verdict(&context, certificate), higher)
-}
-
-/// Makes the rest of a certificate agree with its λ and its bound.
-fn with_verdict(context: &Context<'_>, certificate: Certificate) -> Certificate {
-    let Certificate { value, upper_bound, proof, .. } = certificate;
-    let optimal = meets(context, value, upper_bound);
-    let proof = if optimal { Some(ProofStatus::Closed) } else { proof };
-    Certificate { upper_bound: upper_bound.max(value), optimal, proof, ..certificate }
+    (found.proof, found.higher_value) = (Some(proof.status), higher.as_ref().map(Attempt::value));
+    (found, higher)
 }

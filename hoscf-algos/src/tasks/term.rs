@@ -2,11 +2,12 @@
 
 use hoscf_traits::Wide;
 
+use crate::bounds::allowance::{opening_error, swamps};
 use crate::methods::{Attempt, Context, Point};
 use crate::numeric::vector::phase;
 use crate::search::Outcome;
 use crate::source::{Modes, Source};
-use crate::types::{Error, Iterate, RankOne, Status};
+use crate::types::{Error, Evidence, Iterate, RankOne, Status};
 
 /// The best of `outcome`, which leaves the norm `rest` of a tensor whose norm is `whole`. Its passes
 /// are for the caller to count.
@@ -22,6 +23,11 @@ pub fn describe<W: Wide>(
     if value.is_infinite() {
         return Err(Error::Overflow);
     }
+    // The tensor that was solved is then too far from the user's for its residual to count.
+    let (status, evidence) = match swamps(opening_error(context), point.value()) {
+        true if status == Status::Converged => (Status::Stalled, Evidence::Weak),
+        _ => (status, evidence),
+    };
     let relative = |size: f64| if whole > 0.0 { (size / whole).min(1.0) } else { 0.0 };
     let unscaled = |state: Iterate| Iterate { value: scale.undo(state.value), ..state };
     Ok(RankOne {

@@ -4,6 +4,7 @@ mod answer;
 mod batch;
 mod error;
 mod options;
+mod parse;
 mod progress;
 mod proof;
 mod settings;

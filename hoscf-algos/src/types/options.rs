@@ -1,7 +1,4 @@
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// A method. Only `Auto` and `Newton` check that they stop at a local maximum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -55,7 +52,7 @@ pub enum Which {
 }
 
 macro_rules! named {
-    ($type:ident, $what:literal, $($variant:ident = $name:literal),*) => {
+    ($type:ident, $($variant:ident = $name:literal),*) => {
         impl $type {
             /// Every choice.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
@@ -73,22 +70,11 @@ macro_rules! named {
                 f.pad(self.name())
             }
         }
-
-        impl FromStr for $type {
-            type Err = Error;
-
-            fn from_str(name: &str) -> Result<Self, Error> {
-                Self::ALL.iter().copied().find(|choice| choice.name() == name).ok_or_else(|| {
-                    Error::setting($what, format!("one of {}, not {name:?}", [$($name),*].join(", ")))
-                })
-            }
-        }
     };
 }
 
 named!(
     Algorithm,
-    "the algorithm",
     Auto = "auto",
     Hoscf = "hoscf",
     Ihoscf = "ihoscf",
@@ -99,5 +85,5 @@ named!(
     Grqi = "grqi",
     Newton = "newton"
 );
-named!(Init, "init", Gaussian = "gaussian", Uniform = "uniform", Hosvd = "hosvd");
-named!(Which, "which", Magnitude = "magnitude", Largest = "largest", Smallest = "smallest");
+named!(Init, Gaussian = "gaussian", Uniform = "uniform", Hosvd = "hosvd");
+named!(Which, Magnitude = "magnitude", Largest = "largest", Smallest = "smallest");

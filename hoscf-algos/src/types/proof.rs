@@ -45,11 +45,14 @@ pub enum ProofStatus {
     MemoryLimit,
     /// The observer asked to stop.
     Cancelled,
+    /// What must be allowed for rounding is over a thousandth of λ, so no budget would close the
+    /// gap. A factored tensor's terms cancel, or earlier greedy terms are far larger than this one.
+    Swamped,
 }
 
 impl ProofStatus {
     /// `"closed"`, `"nearly-closed"`, `"not-tight"`, `"budget-spent"`, `"out-of-reach"`,
-    /// `"memory-limit"` or `"cancelled"`.
+    /// `"memory-limit"`, `"cancelled"` or `"swamped"`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Closed => "closed",
@@ -59,6 +62,7 @@ impl ProofStatus {
             Self::OutOfReach => "out-of-reach",
             Self::MemoryLimit => "memory-limit",
             Self::Cancelled => "cancelled",
+            Self::Swamped => "swamped",
         }
     }
 }

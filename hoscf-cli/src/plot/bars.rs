@@ -5,7 +5,7 @@ use hoscf_request::Vector;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Area, Drawn, FONT};
+use super::canvas::{Area, Drawn, FONT};
 use crate::figures::number;
 use crate::heaviest::{self, shortened};
 

@@ -5,7 +5,7 @@ use hoscf_io::Labels;
 use hoscf_request::Term;
 use plotters::prelude::*;
 
-use super::{Area, COLOURS, Drawn, FONT};
+use super::canvas::{Area, COLOURS, Drawn, FONT};
 use crate::heaviest::mode_name;
 
 /// A longer curve is drawn by the extremes of this many stretches.

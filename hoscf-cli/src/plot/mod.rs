@@ -1,10 +1,11 @@
 //! The convergence and the factors as SVG.
 
 mod bars;
+mod canvas;
 mod curves;
 
+use canvas::{Area, COLOURS, Drawn, FONT};
 use hoscf_request::Term;
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::account::Account;
@@ -13,19 +14,6 @@ use crate::heaviest::mode_name;
 
 const PANEL: (u32, u32) = (480, 260);
 const HEADER: u32 = 84;
-const FONT: &str = "sans-serif";
-/// One for each term that is drawn; told apart under colour blindness too.
-const COLOURS: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(60, 60, 60),
-];
-
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// What one panel shows.
 enum Panel<'a> {

@@ -11,6 +11,7 @@ ProofStatus = Literal[
     "out-of-reach",
     "memory-limit",
     "cancelled",
+    "swamped",
 ]
 
 

@@ -2,7 +2,7 @@
 
 use super::operands::{Padded, Random, Sums};
 use super::products::{tile_gains, tile_shapes};
-use crate::{Backend, NarrowType, Op, Tile};
+use crate::{Backend, ContractNarrow, NarrowType, Op, Tile};
 
 const KINDS: [NarrowType; 6] = [
     NarrowType::U8,
@@ -15,8 +15,18 @@ const KINDS: [NarrowType; 6] = [
 
 /// Checks `ContractNarrow`, if the back end offers it.
 pub fn narrow(backend: &dyn Backend) {
-    let Some(kernels) = backend.narrow_kernels() else { return };
-    let random = &mut Random::default();
+    backend.narrow_kernels().into_iter().for_each(check);
+}
+
+/// A skipped call is still answered, only slowly, so nothing else would show it.
+fn check(kernels: &dyn ContractNarrow) {
+    let (random, mut ran_any) = (&mut Random::default(), false);
+    let mut ran = |method: &str, kind: NarrowType, ran: bool| {
+        let is_claimed = kernels.narrow_types().contains(&kind);
+        assert!(ran || !is_claimed, "{method} skips {kind:?}, which narrow_types() claims");
+        ran_any |= ran;
+        ran
+    };
     // Seven cases a round, so that each type meets each row length, with and without gaps.
     let kinds = KINDS.into_iter().chain([NarrowType::F16]).cycle();
     for (dims @ [slabs, rows, cols], (case, kind)) in tile_shapes().zip(kinds.enumerate()) {
@@ -30,14 +40,23 @@ pub fn narrow(backend: &dyn Backend) {
         let weights = dims.map(|length| Padded::vector(random, length));
         let weights @ [_, q, r] = weights.each_ref().map(Padded::get);
         let mut sums = [slabs * rows, slabs * cols, rows * cols].map(|len| Sums::new(random, len));
-        if kernels.contract_narrow_tile(kind, narrow, weights, sums.each_mut().map(Sums::output)) {
+        let outputs = sums.each_mut().map(Sums::output);
+        if ran(
+            "contract_narrow_tile",
+            kind,
+            kernels.contract_narrow_tile(kind, narrow, weights, outputs),
+        ) {
             tile_gains(wide, weights, &mut sums);
         }
         sums.iter().for_each(|sums| sums.verify(&format!("contract_narrow_tile of {case}")));
 
         for (op, x, outputs) in [(Op::Plain, r, rows), (Op::Transposed, q, cols)] {
             let mut y = Sums::new(random, outputs);
-            if kernels.matvec_narrow(kind, op, narrow.slab(0), x, y.output()) {
+            if ran(
+                "matvec_narrow",
+                kind,
+                kernels.matvec_narrow(kind, op, narrow.slab(0), x, y.output()),
+            ) {
                 for (j, k) in (0..rows).flat_map(|j| (0..cols).map(move |k| (j, k))) {
                     let (to, from) = if op == Op::Plain { (j, k) } else { (k, j) };
                     y.gains(to, wide.slab(0).row(j)[k], x[from]);
@@ -46,6 +65,7 @@ pub fn narrow(backend: &dyn Backend) {
             y.verify(&format!("matvec_narrow of {case}, {op:?}"));
         }
     }
+    assert!(ran_any, "narrow_kernels() offers kernels that skip every type; return None instead");
 }
 
 /// Random entries and their values. The bytes start at index 1, where they are not aligned.
@@ -61,4 +81,52 @@ fn finite_entries(kind: NarrowType, count: usize, random: &mut Random) -> (Vec<u
         }
     }
     (bytes, values)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Matrix;
+
+    /// Claims these types, and skips every call.
+    struct Idle(&'static [NarrowType]);
+
+    impl ContractNarrow for Idle {
+        fn narrow_types(&self) -> &[NarrowType] {
+            self.0
+        }
+
+        fn matvec_narrow(
+            &self,
+            _: NarrowType,
+            _: Op,
+            _: Matrix<'_, u8>,
+            _: &[f64],
+            _: &mut [f64],
+        ) -> bool {
+            false
+        }
+
+        fn contract_narrow_tile(
+            &self,
+            _: NarrowType,
+            _: Tile<'_, u8>,
+            _: [&[f64]; 3],
+            _: [&mut [f64]; 3],
+        ) -> bool {
+            false
+        }
+    }
+
+    #[test]
+    #[should_panic = "skips I16"]
+    fn skipping_a_claimed_type_fails() {
+        check(&Idle(&[NarrowType::I16]));
+    }
+
+    #[test]
+    #[should_panic = "skip every type"]
+    fn offering_kernels_that_do_nothing_fails() {
+        check(&Idle(&[]));
+    }
 }

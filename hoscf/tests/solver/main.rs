@@ -2,6 +2,7 @@
 
 mod batches;
 mod blocks;
+mod campaign;
 mod closed_forms;
 mod dominance;
 mod edges;

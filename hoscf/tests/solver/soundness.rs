@@ -148,6 +148,25 @@ fn bounds_hold_for_a_small_second_term() {
     test::<Complex64>(1e-9, false);
 }
 
+/// A pass is rounded relative to the whole tensor, which here is 2,500 times the second term.
+#[test]
+fn a_later_term_in_single_precision_has_the_value_of_the_rest() {
+    let (solver, mut proved) = (hoscf::solver().threads(1).proof_budget(0.001), 0);
+    for seed in 0..12 {
+        let noise = Array::gaussian::<f32>(&mut random(seed), &[6; 3]);
+        let array = Array::from_fn(&[6; 3], |i| f64::from(1000.0 + noise.at(i).re as f32));
+        let (fit, certificates) = solver.greedy_proved(&array.stored::<f32>(Layout::C), 2).unwrap();
+        let rest = array.plus(-fit.terms[0].value, &Array::outer(&factors_of(&fit.terms[0])));
+        let norm = solver.solve(&rest.real()).unwrap().value;
+        assert!(certificates[1].upper_bound >= norm);
+        if certificates[1].optimal {
+            assert_close(fit.terms[1].value, norm, 1.1e-6, seed);
+            proved += 1;
+        }
+    }
+    assert!(proved >= 6, "{proved}");
+}
+
 /// Like terms round alike, so a pass over them can raise λ by more than the tolerance.
 #[test]
 fn single_precision_flatters_no_point() {

@@ -6,16 +6,13 @@ use super::budget::{Budget, Cost};
 use super::checker::{Axis, Reduced, Unfolded};
 use super::products::{Workers, matrix, parts, real_form, transposed};
 use crate::ProofStatus;
-use crate::bounds::precision::entry_error;
+use crate::bounds::allowance::entry_error;
 use crate::methods::Problem;
 use crate::numeric::vector::{add_scaled, conjugated, dot, inner, norm, scale};
 
 /// The cost of moving an entry, and of a dense eigensolver for each cube of its order.
 const MOVE: f64 = 150.0;
 const EIGEN: f64 = 6.0;
-
-/// The roundings allowed for a factored tensor's compression and expansion, with room to spare.
-const EXPANSION_ROUNDINGS: usize = 4096;
 
 /// The tensor in new bases, with the point at its first entry.
 pub struct Aligned<W> {
@@ -50,8 +47,7 @@ impl<W: Wide> Aligned<W> {
         budget.prepare(copy)?;
         let entries = problem.source.entries().and_then(|all| all.expanded());
         let entries = entries.ok_or(ProofStatus::OutOfReach)?;
-        let expanding = if problem.source.costs().shares_passes { 0 } else { EXPANSION_ROUNDINGS };
-        let noise = entry_error::<W>(&problem.context, norm(&entries), expanding);
+        let noise = entry_error::<W>(&problem.context, norm(&entries));
         let mut tensor = Reduced::new(entries, axes, noise);
         tensor.cycle((count - longest) % count);
 

@@ -1,7 +1,7 @@
 //! Bounds by sums of squares, aimed at a maximum that is already known. The relaxation is that of
 //! Nie and Wang (arXiv:1308.6562).
 //!
-//! Only `checker`, the arithmetic that it calls and `precision::entry_error` can make a bound wrong.
+//! Here only `checker`, the arithmetic that it calls and `allowance` can make a bound wrong.
 //! The rest looks for something that the checker will accept.
 
 mod align;
@@ -14,13 +14,12 @@ mod search;
 
 use align::Aligned;
 use budget::Budget;
-pub use checker::gamma;
 use hoscf_traits::Wide;
 use products::Workers;
 use relaxations::{Relaxation, relaxations};
 use search::Search;
 
-use super::certify::meets;
+use super::allowance::meets;
 use crate::methods::{Attempt, Context, Problem, method};
 use crate::types::Settings;
 use crate::{Algorithm, ProofStatus};

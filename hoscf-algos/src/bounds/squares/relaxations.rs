@@ -8,10 +8,11 @@ use std::iter::successors;
 use hoscf_traits::Wide;
 
 use super::budget::Cost;
-use super::checker::{Fold, Form, Support, Unfolded, gamma};
+use super::checker::{Fold, Form, Support, Unfolded};
 use super::products::{Workers, adjoint, from_real_form, matrix, parts, real_form};
 use super::search::least_cost;
 use crate::numeric::cholesky::Cholesky;
+use crate::numeric::rounding::gamma;
 use crate::numeric::vector::dot;
 
 /// The least heavy rows that a fold keeps, and the ratio from each fold to the next.

@@ -2,10 +2,8 @@
 
 use hoscf_traits::{Backend, Contract, Matrix, NumericalFailure, Op};
 
-use super::{Effort, Operator, Target};
+use super::request::{Effort, MAX_BASIS, Operator, Target};
 use crate::numeric::vector::{norm, scale, set_direction};
-
-pub const MAX_BASIS: usize = 48;
 
 /// The basis for vectors of length `n`: shorter for very long ones, so that it stays near 256 MB.
 pub fn basis_len(n: usize) -> usize {

@@ -4,7 +4,7 @@ use std::mem::swap;
 
 use hoscf_traits::NumericalFailure;
 
-use super::Operator;
+use super::request::Operator;
 use crate::numeric::vector::{add_scaled, dot, norm, scale};
 
 const TOLERANCE: f64 = 1e-11;

@@ -4,45 +4,23 @@
 mod inverse;
 mod lanczos;
 mod minres;
+mod request;
 
 use hoscf_traits::{Backend, NumericalFailure, Wide};
 
 use crate::numeric::vector::reals_mut;
 pub use inverse::towards_top;
+pub use request::{Effort, Target};
+use request::{MAX_BASIS, Operator};
 
 /// Up to these orders a dense solver is at least as fast.
 const DENSE_EIGEN: usize = 32;
 const DENSE_SOLVE: usize = 128;
 
-/// Overwrites its second argument with the operator times its first.
-type Operator<'a> = dyn FnMut(&[f64], &mut [f64]) + 'a;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Target {
-    Largest,
-    LargestMagnitude,
-}
-
-/// When an iterative eigensolver may stop.
-#[derive(Clone, Copy)]
-pub struct Effort {
-    /// The eigenvector's residual falls to this fraction of the start's.
-    pub reduction: f64,
-    /// Or the Krylov basis has filled up this many times.
-    pub cycles: usize,
-    /// The most vectors in that basis.
-    pub steps: usize,
-}
-
-impl Effort {
-    /// Enough that a method follows the path it would take with an exact eigensolver.
-    pub const EXACT: Self = Self { reduction: 1e-7, cycles: 40, steps: lanczos::MAX_BASIS };
-}
-
 /// The most that a call on real vectors of length `n` allocates.
 pub fn bytes(n: usize) -> u64 {
     // A dense solver's work space is a few copies of its matrix.
-    let dense = 6 * n.min(lanczos::MAX_BASIS).pow(2) + 4 * n.min(DENSE_SOLVE).pow(2);
+    let dense = 6 * n.min(MAX_BASIS).pow(2) + 4 * n.min(DENSE_SOLVE).pow(2);
     let vectors = (lanczos::basis_len(n) + 2).saturating_mul(n);
     (vectors.saturating_add(dense) as u64).saturating_mul(size_of::<f64>() as u64)
 }
@@ -84,14 +62,6 @@ pub fn solve_shifted<W: Wide>(
         return minres::solve(&mut shifted, rhs);
     }
     backend.solve(&mut tabulate(&mut shifted, rhs.len()), rhs)
-}
-
-impl Target {
-    /// The wanted position among ascending `values`.
-    fn choose(self, values: &[f64]) -> usize {
-        let last = values.len() - 1;
-        if self == Self::LargestMagnitude && -values[0] > values[last] { 0 } else { last }
-    }
 }
 
 fn real_form<W: Wide>(mut operator: impl FnMut(&[W], &mut [W])) -> impl FnMut(&[f64], &mut [f64]) {

@@ -3,12 +3,14 @@
 use hoscf_traits::{Layout, Scalar, Wide};
 
 use super::room::reserve_factors;
-use super::{Needs, SparseTensor};
+use super::{Call, Needs, Operand, SparseTensor};
+use crate::numeric::rounding::gamma;
 use crate::numeric::vector::dot;
 use crate::source::{
-    Collective, Magnitude, Modes, Scale, Sparse, SparseEntries, Used, agree, arrange, is_unknown,
-    require_disjoint, unite,
+    Collective, Magnitude, Modes, OneRank, Rounding, Scale, Sparse, SparseEntries, SparseKnown,
+    Used, agree, arrange, is_unknown, require_disjoint, unite,
 };
+use crate::types::Settings;
 use crate::{Error, Solver};
 
 /// The widest block of starts that a search sweeps on a sparse tensor.
@@ -24,6 +26,29 @@ pub(in crate::solver) struct Arranged<W> {
     pub size: Magnitude,
     /// The bytes that are left for optional work.
     pub spare: u64,
+}
+
+impl<T: Scalar> Operand for SparseTensor<'_, T> {
+    type Scalar = T;
+
+    fn open(&self, call: Call<'_, T::Wide>) -> Result<(), Error> {
+        let Settings { missing, absent, .. } = call.solver.settings;
+        self.require_finite(missing, &OneRank)?;
+        let Arranged { modes, entries, size, spare } =
+            self.arranged(call.solver, call.needs, &OneRank)?;
+        call.spare.set(spare);
+        let resources = call.resources(&modes);
+        resources.watch.count_pass();
+        if absent || missing && self.values.iter().any(|&value| is_unknown(value)) {
+            let volume = self.shape().iter().map(|&length| length as f64).product();
+            let mut source = SparseKnown::new(entries, volume, absent, resources)?;
+            let size = Magnitude { norm: source.norm(), nonnegative: false, ..size };
+            call.run_incomplete(&mut source, resources, size);
+        } else {
+            call.run(&mut Sparse::new(&entries, resources), resources, size);
+        }
+        Ok(())
+    }
 }
 
 impl<T: Scalar> SparseTensor<'_, T> {
@@ -92,7 +117,11 @@ impl<T: Scalar> SparseTensor<'_, T> {
         let norm = on_all(squares(&entries.values)).sum::<f64>().sqrt();
         let signs = ranks.all_gather(&[entries.is_nonnegative().into()]);
         let nonnegative = !T::COMPLEX && !signs.contains(&0);
-        let size = Magnitude { scale, norm, epsilon: T::EPSILON, nonnegative };
+        // A sum may run over all entries. Squares are added in runs of 256, and then in pairs.
+        let listed: u64 = ranks.all_gather(&[count as u64]).iter().sum();
+        let rounding = Rounding::new::<T::Wide>(&modes, gamma::<T::Wide>(listed as usize));
+        let rounding = Rounding { norm: gamma::<f64>(512 + ranks.size()), ..rounding };
+        let size = Magnitude { scale, norm, epsilon: T::EPSILON, nonnegative, rounding };
         Ok(Arranged { modes, entries, size, spare })
     }
 

@@ -19,6 +19,7 @@ pub use narrow::NarrowTensor;
 pub use sparse::{SparseIndex, SparseTensor};
 
 use super::admission::require_cubical;
+pub(super) use super::needs::Needs;
 use super::{Solver, widened};
 use crate::Error;
 use crate::methods::{Context, Problem};
@@ -36,38 +37,6 @@ pub trait Operand<Origin = ()> {
 
     #[doc(hidden)]
     fn open(&self, call: Call<'_, <Self::Scalar as Scalar>::Wide>) -> Result<(), Error>;
-}
-
-/// What a call will ask of its tensor.
-#[derive(Clone, Copy)]
-pub struct Needs {
-    /// How many terms it fits.
-    pub terms: usize,
-    /// Whether J is built even if the method has no use for it.
-    pub builds_j: bool,
-    /// Whether all modes must share one index.
-    pub symmetric: bool,
-    /// Whether it honours the settings `missing` and `nonnegative`. If not, they are refused.
-    pub constrained: bool,
-    /// Whether the source is a dense one, which stores J. The operand says so.
-    pub dense: bool,
-    /// What the operand allocates besides.
-    pub own_bytes: u64,
-}
-
-impl Needs {
-    pub const fn terms(terms: usize) -> Self {
-        Self {
-            terms,
-            builds_j: false,
-            symmetric: false,
-            constrained: false,
-            dense: true,
-            own_bytes: 0,
-        }
-    }
-
-    pub const J: Self = Self { builds_j: true, ..Self::terms(1) };
 }
 
 /// A tensor that has been opened.

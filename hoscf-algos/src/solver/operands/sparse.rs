@@ -5,10 +5,7 @@ use std::fmt::{self, Display};
 use bytemuck::{Pod, cast_slice};
 use hoscf_traits::{Scalar, ShapeError, entry_count};
 
-use super::{Arranged, Call, Operand};
 use crate::Error;
-use crate::source::{Magnitude, OneRank, Sparse, SparseKnown, is_unknown};
-use crate::types::Settings;
 
 /// A type that the indices of a [`SparseTensor`] may have: `u32`, `u64`, `usize`, `i32` or `i64`.
 ///
@@ -118,29 +115,6 @@ fn checked<I: SparseIndex>(
         4 => Indices::Short(cast_slice(list)),
         _ => Indices::Long(cast_slice(list)),
     })
-}
-
-impl<T: Scalar> Operand for SparseTensor<'_, T> {
-    type Scalar = T;
-
-    fn open(&self, call: Call<'_, T::Wide>) -> Result<(), Error> {
-        let Settings { missing, absent, .. } = call.solver.settings;
-        self.require_finite(missing, &OneRank)?;
-        let Arranged { modes, entries, size, spare } =
-            self.arranged(call.solver, call.needs, &OneRank)?;
-        call.spare.set(spare);
-        let resources = call.resources(&modes);
-        resources.watch.count_pass();
-        if absent || missing && self.values.iter().any(|&value| is_unknown(value)) {
-            let volume = self.shape.iter().map(|&length| length as f64).product();
-            let mut source = SparseKnown::new(entries, volume, absent, resources)?;
-            let size = Magnitude { norm: source.norm(), nonnegative: false, ..size };
-            call.run_incomplete(&mut source, resources, size);
-        } else {
-            call.run(&mut Sparse::new(&entries, resources), resources, size);
-        }
-        Ok(())
-    }
 }
 
 impl<T> fmt::Debug for SparseTensor<'_, T> {

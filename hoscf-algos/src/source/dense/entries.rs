@@ -47,7 +47,7 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T> + 'a> Entries<'a, F
         statistics.require_finite(resources.modes)?;
         let scanned = entries.set_scale(statistics.scale(), product);
         let source = Dense::new(entries, resources, statistics.peak_offset()).scanned(scanned);
-        Ok((source, statistics.magnitude::<T>()))
+        Ok((source, statistics.magnitude::<T>(resources.modes)))
     }
 
     /// The entries, not yet scaled; their statistics; and their product with [`first_weights`].

@@ -59,7 +59,7 @@ pub fn share_dense<T: Scalar, R>(
     let scanned = mine.set_scale(statistics.scale(), product).filter(|_| ranks.rank() == 0);
     lead_or_serve(&mut mine, ranks, |whole| {
         let mut source = Dense::new(whole, resources, statistics.peak_offset()).scanned(scanned);
-        lead(&mut source, resources, statistics.magnitude::<T>())
+        lead(&mut source, resources, statistics.magnitude::<T>(resources.modes))
     })
 }
 

@@ -3,10 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 use hoscf_traits::{Matrix, Scalar};
 
-use super::accumulator::is_double;
+use super::accumulator::{LONGEST_SUM, is_double};
 use crate::Error;
 use crate::numeric::lanes::vectorised;
-use crate::source::{Magnitude, Modes, Scale};
+use crate::numeric::rounding::gamma;
+use crate::source::{Magnitude, Modes, Rounding, Scale};
 
 /// Entries summed at a time, which keeps the rounding of the norm small.
 const CHUNK: usize = 4096;
@@ -65,10 +66,10 @@ impl Statistics {
         Scale::of(self.peak)
     }
 
-    pub fn magnitude<T: Scalar>(&self) -> Magnitude {
+    pub fn magnitude<T: Scalar>(&self, modes: &Modes) -> Magnitude {
         let (scale, nonnegative) = (self.scale(), !T::COMPLEX && self.negative == 0);
         let norm = scale.apply(self.peak) * self.squares.sqrt();
-        Magnitude { scale, norm, epsilon: T::EPSILON, nonnegative }
+        Magnitude { scale, norm, epsilon: T::EPSILON, nonnegative, rounding: rounding::<T>(modes) }
     }
 
     pub fn peak_offset(&self) -> usize {
@@ -145,6 +146,17 @@ impl Statistics {
         }
         one
     }
+}
+
+/// An entry of a pair block is a sum over all modes but two, of which only a tile's part is in the
+/// tensor's own precision. Squares are added in chains of at most 512, and then chain by chain.
+fn rounding<T: Scalar>(modes: &Modes) -> Rounding {
+    let mut lengths = modes.dims().to_vec();
+    lengths.sort_unstable();
+    let terms: usize = lengths[2..].iter().product();
+    let single = if is_double::<T>() { 0.0 } else { gamma::<T>(terms.min(LONGEST_SUM) + 1) };
+    let norm = gamma::<f64>(512 + modes.entries() / 1024);
+    Rounding { single, norm, ..Rounding::new::<T::Wide>(modes, gamma::<T::Wide>(terms)) }
 }
 
 fn size<T: Scalar>(entry: T) -> f64 {

@@ -7,7 +7,7 @@ use super::parts::{most_parts, parts_by_asking};
 use super::tiles::Tiles;
 use crate::numeric::vector::{dot, reals};
 use crate::source::dense::{aligned, dimension_tree};
-use crate::source::{FactorMatrices, Half, Magnitude, Modes, Resources, Scale};
+use crate::source::{FactorMatrices, Half, Magnitude, Modes, Resources, Rounding, Scale};
 use crate::types::{Coverage, Error};
 
 /// The half-products of a block may hold this share of the tensor's bytes, or this many bytes.
@@ -47,7 +47,8 @@ impl<'a, T: Scalar> DenseKnown<'a, T> {
         let (weights, products) = Default::default();
         let source = Self { tiles, known, weights, products };
         let (scale, norm) = (source.tiles.scale, source.squared_norm().sqrt());
-        Ok(Some((source, Magnitude { scale, norm, epsilon: T::EPSILON, nonnegative: false })))
+        let (epsilon, rounding) = (T::EPSILON, Rounding::UNKNOWN);
+        Ok(Some((source, Magnitude { scale, norm, epsilon, rounding, nonnegative: false })))
     }
 
     /// What a sweep of one point allocates.

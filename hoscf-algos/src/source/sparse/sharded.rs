@@ -7,7 +7,7 @@ use hoscf_traits::Wide;
 use super::guesses::{equal_factors, normalised, schedule};
 use super::regions::{Region, Remainder};
 use super::source::{Sparse, costs};
-use crate::numeric::exact::{self, Exact};
+use crate::numeric::double_double::{self, DoubleDouble};
 use crate::source::shards::{Rank, Server, lead_or_serve};
 use crate::source::terms::squares_beside;
 use crate::source::{
@@ -70,8 +70,8 @@ impl<W: Wide> Server<W> for Part<'_, W> {
                 let mine = [self.sparse.squares_less_overlap(input)];
                 let parts = self.ranks.all_gather(cast_slice(&mine));
                 if self.ranks.rank() == 0 {
-                    let parts = cast_slice::<_, Exact>(&parts).iter();
-                    let sum = parts.fold(exact::ZERO, |sum, part| sum + part);
+                    let parts = cast_slice::<_, DoubleDouble>(&parts).iter();
+                    let sum = parts.fold(double_double::ZERO, |sum, part| sum + part);
                     output[0] = W::from_parts(squares_beside(modes, input, sum), 0.0);
                 }
             }

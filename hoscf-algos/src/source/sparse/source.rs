@@ -8,7 +8,7 @@ use super::products::{GATHER_COST, Products};
 use super::regions::Remainder;
 use super::symmetry;
 use super::unfolded::Unfolded;
-use crate::numeric::exact::{self, Exact, exact};
+use crate::numeric::double_double::{self, DoubleDouble, extended};
 use crate::source::terms::squares_beside;
 use crate::source::{
     Asymmetry, Costs, Coupling, FactorMatrices, Gram, ModeGram, Modes, Proceed, ReadsEntries,
@@ -46,17 +46,18 @@ impl<'a, W: Wide> Sparse<'a, W> {
     }
 
     /// ‖A‖² − 2·Re⟨A, T⟩, where T is the sum of `terms`.
-    pub(super) fn squares_less_overlap(&self, terms: &[W]) -> Exact {
-        let (modes, mut sum) = (self.resources.modes, exact::ZERO);
+    pub(super) fn squares_less_overlap(&self, terms: &[W]) -> DoubleDouble {
+        let (modes, mut sum) = (self.resources.modes, double_double::ZERO);
         self.resources.watch.count_pass();
         for (&value, e) in self.entries.values.iter().zip(0..) {
-            let mut difference = exact(value);
+            let mut difference = extended(value);
             for term in terms.chunks(modes.stack_len()) {
                 let factors = modes.parts().zip(self.entries.index(e));
                 let factors = factors.map(|(part, i)| term[part.start + i]);
-                difference -= factors.fold(exact(2.0), |product, factor| product * exact(factor));
+                difference -=
+                    factors.fold(extended(2.0), |product, factor| product * extended(factor));
             }
-            sum += exact(value.conjugate()) * difference;
+            sum += extended(value.conjugate()) * difference;
         }
         sum
     }

@@ -1,8 +1,10 @@
 //! What only factored tensors can be: vast, cancelling, badly scaled, or ill matched.
 
-use hoscf::{CpTensor, Error, Layout, Tensor, TensorTrain, TuckerTensor};
+use hoscf::{
+    CpTensor, Error, Evidence, Layout, ProofStatus, Status, Tensor, TensorTrain, TuckerTensor,
+};
 
-use super::samples::{Cp, Sample, Train};
+use super::samples::{Cp, Sample, Train, Tucker};
 use crate::naive::{Array, Vector, orthonormal, random};
 use crate::{assert_close, solvers};
 
@@ -54,6 +56,54 @@ fn terms_that_cancel_keep_their_norm() {
     let mut nothing = Cp::<f64>::of_terms(&[vec![basis[0].clone(); 3], vec![basis[0].clone(); 3]]);
     nothing.weights = vec![5.0, -5.0];
     assert_eq!(hoscf::solver().solve(&nothing.operand()).unwrap().value, 0.0);
+}
+
+/// The large terms cancel exactly, and the norm is 1.
+#[test]
+fn terms_that_cancel_beyond_the_precision_prove_nothing() {
+    let axis = |k: usize, size: f64| {
+        scaled(&vec![f64::from(k == 0).into(), f64::from(k == 1).into()], size)
+    };
+    for (size, provable) in [(1e2, true), (1e12, false), (1e15, false), (1e200, false)] {
+        let term = |k: usize, size: f64| vec![axis(k, size), axis(k, 1.0), axis(k, 1.0)];
+        let terms = [term(0, size), term(0, -size), term(1, 1.0)];
+        let solver = hoscf::solver();
+        for found in [
+            solver.solve_proved(&Cp::<f64>::of_terms(&terms).operand()),
+            solver.solve_proved(&Tucker::<f64>::of_terms(&terms).operand()),
+            solver.solve_proved(&Train::<f64>::of_terms(&terms).operand()),
+        ] {
+            let (answer, certificate) = found.unwrap();
+            assert!(
+                certificate.upper_bound >= 1.0 && answer.value <= 1.0 + 1e-3,
+                "{certificate:?}"
+            );
+            let expected = match provable {
+                true => (Evidence::Proved, Status::Converged, Some(ProofStatus::Closed)),
+                false => (Evidence::Weak, Status::Stalled, Some(ProofStatus::Swamped)),
+            };
+            assert_eq!((answer.evidence, answer.status, certificate.proof), expected, "{size}");
+        }
+    }
+}
+
+/// 0.8|0…0⟩ + 0.6|1…1⟩, whose first strand passes through 1e±360.
+#[test]
+fn the_gauge_of_a_train_changes_nothing() {
+    for gauge in [1e90, 1e-90, 3.0] {
+        let strand = |first: f64, k: usize, sizes: [f64; 10]| {
+            let axis: Vector = (0..2).map(|i| f64::from(i == k).into()).collect();
+            let mut factors = sizes.map(|size| scaled(&axis, size)).to_vec();
+            factors[0] = scaled(&factors[0], first);
+            factors
+        };
+        let (up, down) = (gauge, 1.0 / gauge);
+        let wild = strand(0.8, 0, [1.0, up, up, up, up, down, down, down, down, 1.0]);
+        let train = Train::<f64>::of_terms(&[wild, strand(0.6, 1, [1.0; 10])]);
+        let (answer, certificate) = hoscf::solver().solve_proved(&train.operand()).unwrap();
+        assert_close(answer.value, 0.8, 1e-13, gauge);
+        assert!(certificate.optimal && certificate.upper_bound >= 0.8, "{certificate:?}");
+    }
 }
 
 #[test]

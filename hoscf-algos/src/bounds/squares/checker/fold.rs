@@ -13,9 +13,10 @@
 
 use hoscf_traits::Wide;
 
+use super::hermitian::{lies_below, mirror_upper};
 use super::reduced::Unfolded;
-use super::rounding::{gamma, lies_below, mirror_upper};
 use crate::bounds::squares::products::{Workers, gram_depth};
+use crate::numeric::rounding::gamma;
 use crate::numeric::vector::dot;
 
 pub struct Fold<W> {

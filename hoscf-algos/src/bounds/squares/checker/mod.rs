@@ -1,4 +1,4 @@
-//! The only part of a proof that has to be right. It takes bases, supports, stand-ins and blocks
+//! The only part of a sum of squares that has to be right. It takes bases, supports, stand-ins and blocks
 //! from the search, whatever they hold, and gives either a true bound or none.
 //!
 //! 1. [`Reduced`] turns the tensor into a matrix C, and accounts for the way there. What remains is
@@ -15,9 +15,9 @@
 //! or of how the blocks were found.
 
 mod fold;
+mod hermitian;
 mod monomials;
 mod reduced;
-mod rounding;
 #[cfg(test)]
 mod tests;
 
@@ -25,13 +25,13 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub use fold::Fold;
+use hermitian::{lies_below, mirror_upper};
 use hoscf_traits::Wide;
 pub use monomials::{Monomials, Support};
 pub use reduced::{Axis, Reduced, Unfolded};
-pub use rounding::gamma;
-use rounding::{PADDING, lies_below, mirror_upper};
 
 use super::products::{Workers, adjoint, gram_depth, matrix};
+use crate::numeric::rounding::{PADDING, gamma};
 use crate::numeric::team::ALONE;
 use crate::numeric::vector::{dot, inner, norm};
 

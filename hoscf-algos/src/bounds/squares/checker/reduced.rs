@@ -7,8 +7,8 @@
 
 use hoscf_traits::{Matrix, Wide};
 
-use super::rounding::{PADDING, gamma};
 use crate::bounds::squares::products::{Workers, gram_depth, matrix, transposed};
+use crate::numeric::rounding::{PADDING, gamma};
 use crate::numeric::vector::{norm, scale};
 
 /// A mode of the tensor, and its present length.

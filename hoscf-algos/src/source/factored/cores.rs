@@ -1,22 +1,47 @@
-//! One mode of a CP tensor or a tensor train.
+//! One core of a tensor train. A CP tensor is a train whose cores are diagonal.
 
 use hoscf_traits::{Backend, Matrix, Op, Wide};
 
-use crate::numeric::exact::{self, Exact, exact};
+use super::exponents::Size;
+use super::products::product;
+use crate::numeric::double_double::{self, DoubleDouble, extended};
+use crate::numeric::rounding::gamma;
 use crate::numeric::vector::conjugated;
 
 /// A matrix for each index of a mode. An entry of the tensor is the product of its indices'
 /// matrices, between a row on the left and a column of ones on the right.
-pub struct Link<W> {
+pub struct Core<W> {
     /// The rows and the columns of each matrix.
     pub ranks: [usize; 2],
     /// Whether only the diagonals are stored, as in a CP tensor.
     pub diagonal: bool,
     /// For each stored cell of the matrices, row by row, its value at every index.
     pub entries: Vec<W>,
+    /// For each cell, a bound on the norm of the error that a change of basis has left in it.
+    pub errors: Vec<f64>,
 }
 
-impl<W: Wide> Link<W> {
+impl<W: Wide> Core<W> {
+    pub fn full(ranks: [usize; 2], entries: Vec<W>) -> Self {
+        Self { ranks, diagonal: false, entries, errors: vec![0.0; ranks[0] * ranks[1]] }
+    }
+
+    /// A factor matrix, with these columns end to end.
+    pub fn of_columns(rank: usize, entries: Vec<W>) -> Self {
+        Self { ranks: [rank; 2], diagonal: true, entries, errors: vec![0.0; rank] }
+    }
+
+    /// Makes each cell a unit vector, unless it is zero, and returns their norms.
+    pub fn take_norms(&mut self) -> Vec<Size> {
+        let length = self.length();
+        self.entries.chunks_mut(length).map(Size::take_norm).collect()
+    }
+
+    /// Bounds the error of any of those unit vectors, and of its norm once that is in a weight.
+    pub fn column_error(&self) -> f64 {
+        self.errors.iter().copied().fold(0.0, f64::max) + gamma::<f64>(2)
+    }
+
     pub fn cell_count(&self) -> usize {
         if self.diagonal { self.ranks[0] } else { self.ranks[0] * self.ranks[1] }
     }
@@ -37,12 +62,12 @@ impl<W: Wide> Link<W> {
         product(backend, op, &self.entries, self.length(), x, width)
     }
 
-    /// The link's matrix at one index.
+    /// The core's matrix at one index.
     pub fn at(&self, index: usize) -> Vec<W> {
         self.entries[index..].iter().step_by(self.length()).copied().collect()
     }
 
-    /// Multiplies a vector on the side `from` (0 is the left) by a matrix with this link's cells.
+    /// Multiplies a vector on the side `from` (0 is the left) by a matrix with this core's cells.
     /// Both have a column for each of several points.
     pub fn carry(&self, from: usize, vector: &[W], matrix: &[W]) -> Vec<W> {
         let width = vector.len() / self.ranks[from];
@@ -66,13 +91,13 @@ impl<W: Wide> Link<W> {
         products
     }
 
-    /// `around` times the conjugate of each index's matrix, laid out like a link's entries.
+    /// `around` times the conjugate of each index's matrix, laid out like a core's entries.
     pub fn weighed(&self, backend: &dyn Backend, around: &[W]) -> Vec<W> {
         let (rank, conjugate) = (self.ranks[0], conjugated(&self.entries));
         product(backend, Op::Plain, around, rank, &conjugate, conjugate.len() / rank)
     }
 
-    /// From the Gram matrix of everything on the left of this link to that on the left of the next:
+    /// From the Gram matrix of everything on the left of this core to that on the left of the next:
     /// the sum over the indices of Gᵀ·E·conj(G).
     pub fn pass_gram(&self, backend: &dyn Backend, gram: &[W]) -> Vec<W> {
         let (length, rank, kernels) = (self.length(), self.ranks[1], W::kernels(backend));
@@ -93,13 +118,13 @@ impl<W: Wide> Link<W> {
     }
 
     /// [`pass_gram`](Self::pass_gram), in twice the precision and far more slowly.
-    pub fn pass_gram_exactly(&self, gram: &[Exact]) -> Vec<Exact> {
+    pub fn pass_gram_precisely(&self, gram: &[DoubleDouble]) -> Vec<DoubleDouble> {
         let [rows, cols] = self.ranks;
-        let mut next = vec![exact::ZERO; cols * cols];
+        let mut next = vec![double_double::ZERO; cols * cols];
         for index in 0..self.length() {
             let stored = self.cells().zip(self.at(index)).filter(|(_, value)| !value.is_zero());
-            let stored: Vec<_> = stored.map(|(cell, value)| (cell, exact(value))).collect();
-            let mut half = vec![exact::ZERO; rows * cols];
+            let stored: Vec<_> = stored.map(|(cell, value)| (cell, extended(value))).collect();
+            let mut half = vec![double_double::ZERO; rows * cols];
             for &([a, b], value) in &stored {
                 (0..rows).for_each(|k| half[k * cols + b] += gram[k * rows + a] * value.conj());
             }
@@ -109,22 +134,4 @@ impl<W: Wide> Link<W> {
         }
         next
     }
-}
-
-/// `op(A)·X`, for a row-major A of `cols` columns and X of `width`.
-pub fn product<W: Wide>(
-    backend: &dyn Backend,
-    op: Op,
-    a: &[W],
-    cols: usize,
-    x: &[W],
-    width: usize,
-) -> Vec<W> {
-    let a = Matrix::new(a, a.len() / cols, cols, cols);
-    let mut y = vec![W::zero(); if op == Op::Plain { a.rows() } else { cols } * width];
-    match width {
-        1 => W::kernels(backend).matvec(op, a, x, &mut y),
-        _ => W::kernels(backend).matmul(op, a, x, width, &mut y),
-    }
-    y
 }

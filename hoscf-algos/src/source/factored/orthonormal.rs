@@ -1,22 +1,25 @@
-//! Orthonormal vectors that span given ones, and scaling by powers of two.
+//! Orthonormal vectors that span given ones, and how far rounding leaves them from doing so.
 
-use hoscf_traits::{Backend, Op, Wide};
+use hoscf_traits::{Backend, Matrix, Op, Wide};
 
-use super::link::product;
-use crate::numeric::vector::{add_scaled, conjugated, norm, reals, scale, set_direction};
-use crate::source::Scale;
+use super::products::product;
+use crate::numeric::rounding::{PADDING, gamma};
+use crate::numeric::vector::{add_scaled, conjugated, norm, set_direction};
 
 /// A unit vector with less than this outside the span differs from one inside it by rounding.
 const DEPENDENT: f64 = 16.0 * f64::EPSILON;
 
+/// The fewest terms of an inner product that are added up before they join the rest.
+const PANEL: usize = 64;
+
 #[derive(Clone)]
-pub struct Frame<W> {
+pub struct Orthonormal<W> {
     pub length: usize,
     /// End to end.
     pub vectors: Vec<W>,
 }
 
-impl<W: Wide> Frame<W> {
+impl<W: Wide> Orthonormal<W> {
     pub fn new(length: usize) -> Self {
         Self { length, vectors: Vec::new() }
     }
@@ -59,36 +62,39 @@ impl<W: Wide> Frame<W> {
         self.include(backend, &axis);
     }
 
-    /// Each of `vectors` in this frame, which must not be empty.
+    /// Each of `vectors` in this basis, which must not be empty.
     pub fn coordinates(&self, backend: &dyn Backend, vectors: &[W]) -> Vec<W> {
         let conjugate =
             |x: &[W]| product(backend, Op::Plain, &self.vectors, self.length, &conjugated(x), 1);
         vectors.chunks(self.length).flat_map(conjugate).map(W::conjugate).collect()
     }
-}
 
-/// Replaces the middle mode of a C-ordered array, which has `inner` entries after that mode, by
-/// `cols` combinations of it. `matrix` has a row for each of its indices.
-pub fn combine<W: Wide>(
-    backend: &dyn Backend,
-    array: &[W],
-    inner: usize,
-    matrix: &[W],
-    cols: usize,
-) -> Vec<W> {
-    let slabs = array.chunks(matrix.len() / cols * inner);
-    let mut combined = Vec::with_capacity(slabs.len() * cols * inner);
-    slabs.for_each(|slab| {
-        combined.extend(product(backend, Op::Transposed, matrix, cols, slab, inner))
-    });
-    combined
-}
+    /// For each of `vectors`, at least its distance from the vector that its `coordinates` give.
+    pub fn errors(&self, backend: &dyn Backend, vectors: &[W], coordinates: &[W]) -> Vec<f64> {
+        let rank = self.rank();
+        let error = |(vector, along): (&[W], &[W])| {
+            let mut rest = product(backend, Op::Transposed, &self.vectors, self.length, along, 1);
+            add_scaled(&mut rest, -W::one(), vector);
+            PADDING * norm(&rest) + gamma::<W>(rank) * (rank as f64).sqrt() * norm(along)
+        };
+        vectors.chunks(self.length).zip(coordinates.chunks(rank)).map(error).collect()
+    }
 
-/// Divides `entries` by the power of two that brings the largest near 1, and returns its exponent.
-/// Long products of factors would otherwise overflow on the way to a tensor that does not.
-pub fn take_exponent<W: Wide>(entries: &mut [W]) -> i32 {
-    let peak = reals(entries).iter().fold(0.0, |peak: f64, x| peak.max(x.abs()));
-    let halves = Scale::of(peak).halves();
-    halves.iter().for_each(|&half| scale(entries, half));
-    -halves.iter().map(|half| half.log2().round() as i32).sum::<i32>()
+    /// At least ‖QᴴQ − I‖₂, for Q the matrix of these vectors.
+    pub fn defect(&self, backend: &dyn Backend) -> f64 {
+        // In panels, so that no sum is much longer than the square root of the length.
+        let (rank, panel) = (self.rank(), self.length.isqrt().max(PANEL));
+        let (mut gram, mut part) = (vec![W::zero(); rank * rank], vec![W::zero(); rank * rank]);
+        for first in (0..self.length).step_by(panel) {
+            let cols = panel.min(self.length - first);
+            let columns = Matrix::new(&self.vectors[first..], rank, cols, self.length);
+            part.fill(W::zero());
+            W::kernels(backend).gram(Op::Plain, columns, &mut part);
+            add_scaled(&mut gram, W::one(), &part);
+        }
+        gram.iter_mut().step_by(rank + 1).for_each(|entry| *entry -= W::one());
+        let lower = gram.chunks(rank).enumerate().map(|(i, row)| norm(&row[..=i]).powi(2));
+        let depth = panel.min(self.length) + self.length.div_ceil(panel);
+        PADDING * (2.0 * lower.sum::<f64>()).sqrt() + gamma::<W>(depth) * rank as f64
+    }
 }

@@ -5,21 +5,21 @@ use num_complex::Complex;
 use qd::Quad;
 
 /// A complex number of about 32 digits.
-pub type Exact = Complex<Quad>;
+pub type DoubleDouble = Complex<Quad>;
 
-pub const ZERO: Exact = Complex::new(Quad::ZERO, Quad::ZERO);
+pub const ZERO: DoubleDouble = Complex::new(Quad::ZERO, Quad::ZERO);
 
-pub fn exact<W: Wide>(x: W) -> Exact {
+pub fn extended<W: Wide>(x: W) -> DoubleDouble {
     Complex::new(Quad::from_f64(x.re()), Quad::from_f64(x.im()))
 }
 
 /// ⟨x, y⟩, with x conjugated.
-pub fn inner<W: Wide>(x: &[W], y: &[W]) -> Exact {
+pub fn inner<W: Wide>(x: &[W], y: &[W]) -> DoubleDouble {
     let terms = x.iter().zip(y).filter(|(x, y)| !x.is_zero() && !y.is_zero());
-    terms.fold(ZERO, |sum, (x, &y)| sum + exact(x.conjugate()) * exact(y))
+    terms.fold(ZERO, |sum, (x, &y)| sum + extended(x.conjugate()) * extended(y))
 }
 
 /// The real part, rounded.
-pub fn real(x: Exact) -> f64 {
+pub fn real(x: DoubleDouble) -> f64 {
     x.re.0 + x.re.1
 }
