@@ -9,6 +9,8 @@
 // Each module imports only from those below it in this list.
 mod solver;
 
+mod fit;
+
 mod tasks;
 
 mod search;
@@ -33,6 +35,6 @@ pub use solver::{
 };
 pub use source::{Collective, Shard};
 pub use types::{
-    Algorithm, Batch, BoundKind, Certificate, Coverage, Error, Evidence, Greedy, Init, Iterate,
-    Progress, ProofStatus, RankOne, Stage, Status, Symmetric, Which,
+    Algorithm, Batch, BoundKind, Certificate, Coverage, Error, Evidence, Fit, Greedy, Init,
+    Iterate, Progress, ProofStatus, RankOne, Stage, Status, Symmetric, Which,
 };

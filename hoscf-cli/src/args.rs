@@ -16,7 +16,8 @@ Examples:
   hoscf solve form.npy --symmetric --which smallest   the smallest eigenvalue
   hoscf solve data.mat --var X --output best.mat      save the factors for MATLAB
   hoscf solve tensor.npy --init best.npz --tol 1e-12  refine an earlier result
-  hoscf greedy counts.tns --rank 5 --plot terms.svg   five terms, and a picture
+  hoscf fit spectra.mat --rank 3 --plot terms.svg     three components, and a picture
+  hoscf greedy counts.tns --rank 5                    five terms, one after another
   hoscf solve trips.csv --modes place,hour --tally    count rows, and name the heaviest labels
   hoscf solve data.csv --missing                      fit only the entries that are known
   hoscf maxima tensor.npy --top 5                     the five best local maxima
@@ -89,6 +90,12 @@ fn subcommand(verb: Verb) -> Command {
         Some(option) if option.name == "init" && matches!(verb, Verb::Maxima | Verb::Batch) => {
             arg.help("How to start: gaussian, uniform or hosvd")
         }
+        Some(option)
+            if verb == Verb::Fit
+                && let Some(help) = help_for_fit(option.name) =>
+        {
+            arg.help(help)
+        }
         Some(option) => arg.hide(!option.verbs.contains(&verb)),
         None if arg.get_id() == "plot" => arg.hide(verb == Verb::Batch),
         None if arg.get_id() == "output" && verb == Verb::Batch => {
@@ -102,4 +109,17 @@ fn subcommand(verb: Verb) -> Command {
         .long_about(None)
         .after_help(EXAMPLES)
         .allow_negative_numbers(true)
+}
+
+/// The options that mean something else to a fit.
+fn help_for_fit(option: &str) -> Option<&'static str> {
+    Some(match option {
+        "certify" => "Bound from below the error of any fit of this rank",
+        "init" => "How to start: gaussian, uniform, or a result file to go on from",
+        "starts" => {
+            "How many starts; the best is finished [default: as many as the evidence needs]"
+        }
+        "tol" => "Stop at this residual [default: 1e-6, single precision 1e-4]",
+        _ => return None,
+    })
 }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use hoscf::Solver;
 use hoscf_io::Stored;
-use hoscf_request::Operand;
+use hoscf_request::{Operand, Verb};
 
 use crate::account::Account;
 use crate::args::Order;
@@ -42,8 +42,12 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
 
 /// Gives the solver a progress bar, Ctrl-C, and the memory that the tensor has left.
 pub fn watched(solver: Solver, order: &Order, input: &Input) -> Solver {
-    let (terms, options) = (order.request.terms(), &order.request.options);
-    let tolerance = options.tol.unwrap_or(if input.is_single() { 1e-5 } else { 1e-8 });
+    let (terms, defaults) = match order.request.verb {
+        Verb::Fit => (1, [1e-6, 1e-4]),
+        _ => (order.request.terms(), [1e-8, 1e-5]),
+    };
+    let options = &order.request.options;
+    let tolerance = options.tol.unwrap_or(defaults[usize::from(input.is_single())]);
     catch_interrupts();
     let solver = solver.observer(Meter::observer(terms, options.max_iter, tolerance));
     hoscf_request::within(solver, hoscf_io::MemoryLeft::now(), 1)

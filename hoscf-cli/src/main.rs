@@ -10,6 +10,7 @@ mod cluster;
 mod evidence;
 mod failure;
 mod figures;
+mod fit;
 mod heaviest;
 mod input;
 mod job;

@@ -6,7 +6,7 @@ use hoscf_request::{Term, Vector, Verb, Work};
 use serde_json::{Value, json};
 
 use crate::account::Account;
-use crate::heaviest;
+use crate::{fit, heaviest};
 
 pub fn json(account: &Account) -> String {
     let outcome = &account.outcome;
@@ -34,10 +34,11 @@ pub fn json(account: &Account) -> String {
     let all = |keys: fn(&Term, &[Labels]) -> Value| -> Value {
         outcome.terms.iter().map(|term| keys(term, labels)).collect()
     };
-    let found = match account.order.request.verb {
-        Verb::Solve => term(outcome.last_term(), labels),
-        Verb::Greedy | Verb::Batch => json!({ "terms": all(term) }),
-        Verb::Maxima => json!({ "maxima": all(maximum) }),
+    let found = match (&outcome.joint, account.order.request.verb) {
+        (Some(joint), _) => fit::report(account, joint),
+        (_, Verb::Solve) => term(outcome.last_term(), labels),
+        (_, Verb::Maxima) => json!({ "maxima": all(maximum) }),
+        _ => json!({ "terms": all(term) }),
     };
     add(&mut report, found);
     format!("{report}\n")

@@ -7,17 +7,18 @@ use crate::account::Account;
 use crate::evidence;
 use crate::figures::{counted, dimensions, number};
 use crate::lines::{Lines, aligned, entries, lambda, status};
-use crate::{heaviest, proof, questions};
+use crate::{fit, heaviest, proof, questions};
 
 pub fn text(account: &Account) -> String {
     let (request, outcome) = (&account.order.request, &account.outcome);
     let mut lines = vec![("read", input(account))];
     lines.extend(account.input.values_from.clone().map(|origin| ("values", origin)));
     lines.extend(questions::findings(account));
-    lines.extend(match request.verb {
-        Verb::Maxima => questions::maxima(account),
-        Verb::Solve => one_term(account),
-        Verb::Greedy | Verb::Batch => all_terms(account, request.terms()),
+    lines.extend(match (&outcome.joint, request.verb) {
+        (Some(joint), _) => fit::summary(account, joint),
+        (_, Verb::Maxima) => questions::maxima(account),
+        (_, Verb::Solve) => one_term(account),
+        _ => all_terms(account, request.terms()),
     });
     if let Some(unfinished) = outcome.terms.iter().find(|term| !term.converged()) {
         lines.push(("try", advice(unfinished.status, request.options.algorithm).into()));
@@ -74,6 +75,11 @@ fn all_terms(account: &Account, rank: usize) -> Lines {
     lines.extend(evidence::advice(terms).map(|advice| ("try", advice)));
     if terms.len() < rank && account.outcome.converged() {
         lines.push(("fit", questions::shortfall(account)));
+    }
+    let is_matrix = account.input.shape.iter().filter(|&&length| length > 1).count() <= 2;
+    if terms.len() > 1 && !is_matrix && !account.order.request.options.symmetric {
+        lines
+            .push(("see also", "hoscf fit, whose terms are fitted together and leave less".into()));
     }
     lines
 }

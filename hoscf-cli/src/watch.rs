@@ -75,6 +75,7 @@ impl Meter {
             Stage::Unfolding => format!("{term_label}unfolding, pass {passes}"),
             Stage::Batch => format!("{start} of {starts} tensors"),
             Stage::Proving => format!("{term_label}proving, step {iteration}: gap {residual:.1e}"),
+            Stage::Fitting => format!("start {}/{starts}, step {iteration}: error {value:.6}, residual {residual:.0e}", start + 1),
             Stage::Racing => format!("{term_label}racing {starts} starts: λ {value:.6e}"),
             _ => format!(
                 "{term_label}start {}/{starts}, step {iteration}: λ {value:.6e}, residual {residual:.0e}",
@@ -83,7 +84,7 @@ impl Meter {
         });
         if progress.stage == Stage::Batch {
             bar.set_position(start as u64 * BAR_STEPS / starts as u64);
-        } else if progress.stage == Stage::Iterating {
+        } else if matches!(progress.stage, Stage::Iterating | Stage::Fitting) {
             // A start ends when it has all its digits or all its iterations, whichever is first.
             let digits = residual.ln() / self.tolerance.ln();
             let of_start =

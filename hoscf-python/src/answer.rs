@@ -25,6 +25,7 @@ impl From<Progress> for Report {
             progress;
         let stage = match stage {
             Stage::Batch => "batch",
+            Stage::Fitting => "fitting",
             Stage::Racing => "racing",
             Stage::Unfolding => "unfolding",
             Stage::Proving => "proving",
@@ -72,7 +73,7 @@ pub fn term<'py>(py: Python<'py>, term: Term, backend: &str) -> PyResult<Bound<'
     Ok(fields)
 }
 
-fn vector<'py>(py: Python<'py>, vector: &Vector) -> Bound<'py, PyAny> {
+pub fn vector<'py>(py: Python<'py>, vector: &Vector) -> Bound<'py, PyAny> {
     match vector {
         Vector::Real(entries) => PyArray1::from_slice(py, entries).into_any(),
         Vector::Complex(entries) => PyArray1::from_slice(py, entries).into_any(),

@@ -15,7 +15,7 @@ pub fn exception(error: Error, given: &str) -> PyErr {
             PyMemoryError::new_err(error.to_string())
         }
         Error::NotFinite { nans: 1.., .. } => {
-            bad_input(format!("{error}; with missing=True, rank_one and greedy fit the rest"))
+            bad_input(format!("{error}; with missing=True, rank_one, fit and greedy take the rest"))
         }
         Error::StartShape { expected, found, .. } => bad_input(format!(
             "the vectors in {given} have lengths {found:?}, but the tensor has shape {expected:?}"

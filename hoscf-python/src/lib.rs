@@ -9,6 +9,7 @@ mod answer;
 mod batch;
 mod call;
 mod error;
+mod fit;
 mod keywords;
 mod lease;
 mod memory;
@@ -26,6 +27,8 @@ mod _native {
     use crate::batch::batch;
     #[pymodule_export]
     use crate::call::{judge, run};
+    #[pymodule_export]
+    use crate::fit::fit;
     #[pymodule_export]
     use crate::table::{from_table, load};
 

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod fit;
 mod memory;
 mod operand;
 mod options;
@@ -20,8 +21,8 @@ mod verb;
 pub use batch::{BatchOutcome, run_batch};
 pub use memory::within;
 pub use operand::Operand;
-pub use options::{Declared, Options, Reading, Shape, Start, Value};
-pub use outcome::{Eigenpair, Outcome, Term, Vector, Work};
+pub use options::{Declared, Options, Reading, Ridge, Shape, Start, Value};
+pub use outcome::{Eigenpair, Joint, Outcome, Term, Vector, Work};
 pub use refusal::Refusal;
 pub use request::Request;
 pub use run::{judge, run};

@@ -15,6 +15,8 @@ pub struct Outcome {
     pub passes: usize,
     /// Why a certificate that was asked for is missing. The terms are worth having without it.
     pub uncertified: Option<Error>,
+    /// Given if the terms were fitted together.
+    pub joint: Option<Joint>,
     /// Where it ran, and for how long.
     pub work: Work,
 }
@@ -32,13 +34,24 @@ impl Outcome {
 
     pub(crate) fn of_greedy<W: Wide>(fit: Greedy<W>, work: Work) -> Self {
         let terms = fit.terms.into_iter().map(Term::from).collect();
-        Self { terms, passes: fit.passes, uncertified: None, work }
+        Self { terms, passes: fit.passes, uncertified: None, joint: None, work }
     }
 
     pub(crate) fn of_terms(terms: Vec<Term>, work: Work) -> Self {
         let passes = terms.iter().map(|term| term.passes).sum();
-        Self { terms, passes, uncertified: None, work }
+        Self { terms, passes, uncertified: None, joint: None, work }
     }
+}
+
+/// What only a [`Fit`](hoscf::Fit) has. Its other figures are those of each of its terms.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "the fields without a comment are those of Fit")]
+pub struct Joint {
+    pub ridge: f64,
+    pub cancellation: f64,
+    pub degenerate: bool,
+    /// That of [`Solver::least_error`], if it was asked for.
+    pub least_error: Option<f64>,
 }
 
 /// Where a run took place, and for how long.

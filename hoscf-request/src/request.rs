@@ -2,7 +2,7 @@
 
 use hoscf::{BackendError, BackendName, Complex64, Solver};
 
-use crate::{Declared, Options, Reading, Refusal, Start, Value, Verb};
+use crate::{Declared, Options, Reading, Refusal, Ridge, Start, Value, Verb};
 
 /// A verb and its options.
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ impl Request {
         Refusal::of(self.verb, &given).map_or(Ok(()), Err)
     }
 
-    /// The most terms that are fitted one after another.
+    /// The most terms that are fitted.
     pub fn terms(&self) -> usize {
         self.options.rank.map_or(1, usize::from)
     }
@@ -84,6 +84,9 @@ impl Request {
             .start_terms_from(&self.given);
         if let Start::Drawn(init) = options.init {
             solver = solver.init(init);
+        }
+        if let Ridge::Fixed(ridge) = options.ridge {
+            solver = solver.ridge(ridge);
         }
         solver = options.starts.into_iter().map(usize::from).fold(solver, Solver::starts);
         options.tol.into_iter().fold(solver, Solver::tolerance)

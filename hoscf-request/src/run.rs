@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use hoscf::{Certificate, Complex64, Error, Evidence, Greedy, Solver, Status, Wide};
 
+use crate::fit::run_fit;
 use crate::operand::with_tensor;
 use crate::{Operand, Outcome, Request, Term, Verb, Work};
 
@@ -16,6 +17,9 @@ const DEFAULT_TOP: usize = 10;
 /// Those of the solver.
 pub fn run(request: &Request, solver: Solver, operand: &Operand) -> Result<Outcome, Error> {
     let (solver, began) = (request.configure(solver), Instant::now());
+    if request.verb == Verb::Fit {
+        return run_fit(request, &solver, operand);
+    }
     let mut terms = find(request, &solver, operand)?;
     let mut uncertified = None;
     if let [term] = &mut terms[..]

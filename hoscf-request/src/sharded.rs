@@ -5,7 +5,8 @@ use std::time::Instant;
 use hoscf::{Collective, Error, Layout, Scalar, Shard, Solver, SparseTensor};
 use hoscf_io::{Array, Data, SparseArray, SparseValues};
 
-use crate::{Outcome, Request, Work};
+use crate::fit::outcome_of;
+use crate::{Outcome, Request, Verb, Work};
 
 /// One process's part of a tensor.
 #[derive(Debug)]
@@ -33,7 +34,12 @@ pub fn run_sharded(
     share: &Share,
     ranks: &dyn Collective,
 ) -> Result<Option<Outcome>, Error> {
-    let job = Job { solver: request.configure(solver), ranks, terms: request.terms() };
+    let job = Job {
+        solver: request.configure(solver),
+        ranks,
+        verb: request.verb,
+        terms: request.terms(),
+    };
     match *share {
         Share::Dense { entries, shape, layout } => match entries {
             Data::F32(mine) => job.dense(mine, shape, layout),
@@ -53,6 +59,7 @@ pub fn run_sharded(
 struct Job<'a> {
     solver: Solver,
     ranks: &'a dyn Collective,
+    verb: Verb,
     terms: usize,
 }
 
@@ -64,6 +71,10 @@ impl Job<'_> {
         layout: Layout,
     ) -> Result<Option<Outcome>, Error> {
         let (began, shard) = (Instant::now(), Shard::new(mine.entries(), shape, layout));
+        if self.verb == Verb::Fit {
+            let fit = self.solver.fit_sharded(&shard, self.ranks, self.terms)?;
+            return Ok(fit.map(|fit| outcome_of(fit, self.work(began))));
+        }
         let fit = self.solver.greedy_sharded(&shard, self.ranks, self.terms)?;
         Ok(fit.map(|fit| Outcome::of_greedy(fit, self.work(began))))
     }
@@ -75,6 +86,10 @@ impl Job<'_> {
     ) -> Result<Option<Outcome>, Error> {
         let (began, mine) =
             (Instant::now(), SparseTensor::new(mine.shape(), mine.indices(), values)?);
+        if self.verb == Verb::Fit {
+            let fit = self.solver.fit_sparse_sharded(&mine, self.ranks, self.terms)?;
+            return Ok(fit.map(|fit| outcome_of(fit, self.work(began))));
+        }
         let fit = self.solver.greedy_sparse_sharded(&mine, self.ranks, self.terms)?;
         Ok(fit.map(|fit| Outcome::of_greedy(fit, self.work(began))))
     }

@@ -5,6 +5,8 @@
 pub enum Verb {
     /// One rank-one term.
     Solve,
+    /// Several terms, fitted together.
+    Fit,
     /// Several terms, each fitted to what the earlier ones left.
     Greedy,
     /// The best few local maxima.
@@ -15,7 +17,7 @@ pub enum Verb {
 
 impl Verb {
     /// Every verb, in the order of `--help`.
-    pub const ALL: &[Self] = &[Self::Solve, Self::Greedy, Self::Maxima, Self::Batch];
+    pub const ALL: &[Self] = &[Self::Solve, Self::Fit, Self::Greedy, Self::Maxima, Self::Batch];
 
     /// The verb with this name.
     pub fn named(name: &str) -> Option<Self> {
@@ -26,6 +28,7 @@ impl Verb {
     pub fn name(self) -> &'static str {
         match self {
             Self::Solve => "solve",
+            Self::Fit => "fit",
             Self::Greedy => "greedy",
             Self::Maxima => "maxima",
             Self::Batch => "batch",
@@ -36,7 +39,8 @@ impl Verb {
     pub fn about(self) -> &'static str {
         match self {
             Self::Solve => "Find one rank-one term",
-            Self::Greedy => "Fit several terms, each to what the earlier ones left",
+            Self::Fit => "Fit several terms together: the CP decomposition, or PARAFAC",
+            Self::Greedy => "Find terms one at a time, each in what the earlier ones left",
             Self::Maxima => "List the best distinct local maxima",
             Self::Batch => "Find one term for each of many tensors in one array",
         }
@@ -46,7 +50,7 @@ impl Verb {
     pub fn required(self) -> Option<&'static str> {
         match self {
             Self::Solve | Self::Maxima => None,
-            Self::Greedy => Some("rank"),
+            Self::Fit | Self::Greedy => Some("rank"),
             Self::Batch => Some("order"),
         }
     }

@@ -76,7 +76,7 @@ mod built_in;
 
 pub use built_in::*;
 pub use hoscf_algos::{
-    Algorithm, Batch, BoundKind, Certificate, Collective, Coverage, CpTensor, Error, Evidence,
+    Algorithm, Batch, BoundKind, Certificate, Collective, Coverage, CpTensor, Error, Evidence, Fit,
     Greedy, Init, Iterate, NarrowTensor, Operand, Progress, ProofStatus, RankOne, Shard, Solver,
     SparseIndex, SparseTensor, Stage, Status, Symmetric, TensorTrain, TuckerTensor, Which,
 };

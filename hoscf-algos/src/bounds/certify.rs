@@ -159,7 +159,7 @@ impl Bracket {
 }
 
 /// Every single mode, cheapest first. Then groups, squarest first, since those bound most tightly.
-fn affordable<W: Wide>(problem: &Problem<W>) -> Vec<Unfolding> {
+pub fn affordable<W: Wide>(problem: &Problem<W>) -> Vec<Unfolding> {
     let modes = problem.context.modes;
     let long: Vec<usize> = (0..modes.order()).filter(|&mode| modes.dims()[mode] > 1).collect();
     let unfold = |sides: Vec<Vec<usize>>| -> Vec<Unfolding> {

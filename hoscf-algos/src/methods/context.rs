@@ -86,7 +86,8 @@ impl<'a> Context<'a> {
     pub fn report(&self, stage: Stage, iteration: usize, state: Iterate) -> bool {
         if let Some(observer) = &self.settings.observer {
             let Place { term, start, starts } = self.place;
-            let (value, residual) = (self.size.scale.undo(state.value), state.residual);
+            let Iterate { value, residual } = state;
+            let value = if stage == Stage::Fitting { value } else { self.size.scale.undo(value) };
             let passes = self.watch.passes();
             let progress =
                 Progress { stage, term, start, starts, iteration, value, residual, passes };

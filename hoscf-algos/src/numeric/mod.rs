@@ -1,13 +1,16 @@
 //! Numerical tools that know nothing of tensors.
 
+pub mod anderson;
 pub mod cholesky;
 pub mod cores;
 pub mod double_double;
 mod draw;
 mod forest;
+pub mod hermitian;
 pub mod krylov;
 pub mod lanes;
 pub mod rounding;
+pub mod small;
 pub mod team;
 pub mod trust_region;
 pub mod vector;

@@ -9,7 +9,7 @@ use super::multistart::{Plan, multistart};
 use super::outcome::Outcome;
 use super::question::{Question, extrapolate, terms_meet};
 use super::rule::Rule;
-use super::starts::{stack_of, starts_of_round};
+use super::starts::{made_nonnegative, stack_of, starts_of_round};
 use super::tuning::{
     LEAST_SQUARES_DRAWS, LEAST_SQUARES_GUESSES, LEAST_SQUARES_OPTIMISM, SAME_PLACE,
 };
@@ -64,20 +64,12 @@ impl<W: Wide> Question for LeastSquares<'_, W> {
     fn draw(&mut self, indices: Range<usize>) -> Vec<AlsStart<W>> {
         let Context { settings, modes, .. } = self.method.context;
         let mut warm_ups = WARM_UP.into_iter().cycle().skip(indices.start + self.informed.len());
-        starts_of_round(
-            &mut self.method.context,
-            indices,
-            &mut self.informed,
-            |mut stack: Vec<W>| {
-                if !settings.nonnegative {
-                    return AlsStart::new(stack, warm_ups.next().unwrap_or(0));
-                }
-                // Cubed, since the sizes of plain draws would all point much the same way.
-                let cubes: Vec<W> = moduli(&stack).into_iter().map(|x| x * x * x).collect();
-                modes.split(&cubes, &mut stack);
-                AlsStart::new(stack, 0)
-            },
-        )
+        starts_of_round(&mut self.method.context, indices, &mut self.informed, |stack: Vec<W>| {
+            if !settings.nonnegative {
+                return AlsStart::new(stack, warm_ups.next().unwrap_or(0));
+            }
+            AlsStart::new(made_nonnegative(modes, stack), 0)
+        })
     }
 
     /// A stage is one sweep, since most starts meet within two or three.

@@ -6,7 +6,7 @@ use hoscf_traits::{Complex64, Scalar, Wide};
 
 use crate::methods::Context;
 use crate::numeric::Draw;
-use crate::numeric::vector::set_direction;
+use crate::numeric::vector::{moduli, set_direction};
 use crate::source::Modes;
 use crate::types::{Error, Init};
 
@@ -26,6 +26,14 @@ pub fn starts_of_round<W: Wide, S>(
 /// Random start number `index`, of the kind that the settings ask for.
 pub fn random<W: Wide>(context: &Context<'_>, index: usize) -> Vec<W> {
     random_factors(context.modes, context.settings.init, context.draw_start(index))
+}
+
+/// A random start for factors that may not be negative. Its entries are cubed, since the sizes of
+/// plain draws would all point much the same way.
+pub fn made_nonnegative<W: Wide>(modes: &Modes, mut stack: Vec<W>) -> Vec<W> {
+    let cubes: Vec<W> = moduli(&stack).into_iter().map(|x| x * x * x).collect();
+    modes.split(&cubes, &mut stack);
+    stack
 }
 
 pub fn random_factors<W: Wide>(modes: &Modes, init: Init, mut draw: Draw) -> Vec<W> {

@@ -2,6 +2,7 @@
 
 mod admission;
 mod batch;
+mod fit;
 mod needs;
 mod operands;
 #[cfg(feature = "probe")]
@@ -55,6 +56,7 @@ impl Solver {
             address_limit: u64::MAX,
             observer: None,
             proof_budget: 1.0,
+            ridge: None,
             missing: false,
             absent: false,
             nonnegative: false,

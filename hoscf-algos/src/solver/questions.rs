@@ -133,7 +133,7 @@ impl Solver {
         match (asked.into_iter().find(|(_, asked)| *asked), settings.algorithm) {
             (None, _) => Ok(()),
             (Some((option, _)), _) if !needs.constrained => {
-                refuse(option, "by this call, but only by solve and greedy in one process")
+                refuse(option, "by this call, but only by solve, fit and greedy in one process")
             }
             (Some((option, _)), _) if settings.init == Init::Hosvd => {
                 refuse(option, "with the hosvd start")

@@ -24,8 +24,19 @@ impl Solver {
         ranks: &dyn Collective,
         rank: usize,
     ) -> Result<Option<Greedy<T::Wide>>, Error> {
+        self.on_shard(shard, ranks, rank, |problem| fit_whole(problem, rank))
+    }
+
+    /// Opens a dense tensor on all ranks, and on rank 0 hands it to a `job` of so many `terms`.
+    pub(super) fn on_shard<T: Scalar, R>(
+        &self,
+        shard: &Shard<'_, T>,
+        ranks: &dyn Collective,
+        terms: usize,
+        job: impl FnOnce(&mut Problem<T::Wide>) -> Result<R, Error>,
+    ) -> Result<Option<R>, Error> {
         // Each rank settles its own threads first. The ranks learn of a refusal together, below.
-        let (needs, modes) = (Needs::terms(rank), shard.modes());
+        let (needs, modes) = (Needs::terms(terms), shard.modes());
         let fitting = |solver: &Self| {
             let spare = solver.admit::<T::Wide>(modes.as_ref().map_err(Error::clone)?, needs)?;
             Ok((solver.clone(), spare))
@@ -35,7 +46,7 @@ impl Solver {
         let lead = |source: &mut dyn Source<T::Wide>, resources: Resources<'_>, size| {
             resources.watch.count_pass(); // The scan.
             let context = Context::new(&self.settings, resources, size, spare);
-            fit_whole(&mut Problem { source, context }, rank)
+            job(&mut Problem { source, context })
         };
         share_dense(shard, ranks, self.backend(), solver.team(), admitted.map(drop), lead)
     }
@@ -51,17 +62,28 @@ impl Solver {
         ranks: &dyn Collective,
         rank: usize,
     ) -> Result<Option<Greedy<T::Wide>>, Error> {
+        self.on_sparse_shard(mine, ranks, rank, |problem| fit_whole(problem, rank))
+    }
+
+    /// As [`on_shard`](Self::on_shard), for a sparse tensor.
+    pub(super) fn on_sparse_shard<T: Scalar, R>(
+        &self,
+        mine: &SparseTensor<'_, T>,
+        ranks: &dyn Collective,
+        terms: usize,
+        job: impl FnOnce(&mut Problem<T::Wide>) -> Result<R, Error>,
+    ) -> Result<Option<R>, Error> {
         require_same_tensor::<T>(ranks, mine.shape(), Layout::C)?;
         mine.require_finite(false, ranks)?;
         let Arranged { modes, entries, size, spare } =
-            mine.arranged(self, Needs::terms(rank), ranks)?;
+            mine.arranged(self, Needs::terms(terms), ranks)?;
 
         let (backend, team, watch) = (self.backend(), self.team(), &Watch::default());
         let resources = Resources { modes: &modes, backend, team, watch };
         watch.count_pass();
         share_sparse(Sparse::new(&entries, resources), ranks, size.nonnegative, |source| {
             let context = Context::new(&self.settings, resources, size, spare);
-            fit_whole(&mut Problem { source, context }, rank)
+            job(&mut Problem { source, context })
         })
     }
 }

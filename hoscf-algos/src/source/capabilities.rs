@@ -2,7 +2,7 @@
 
 use hoscf_traits::Wide;
 
-use super::{Gram, Proceed, Unfolding};
+use super::{FactorMatrices, Gram, Proceed, Unfolding};
 
 /// Knows from its storage where large terms are likely to be.
 pub trait SuggestsStarts<W: Wide> {
@@ -34,6 +34,16 @@ pub trait Unfolds<W: Wide> {
     fn unfolding_bound(&mut self, _unfolding: &Unfolding, _proceed: &Proceed<'_>) -> Option<f64> {
         None
     }
+}
+
+/// Is dense, and can be compressed to a core in one pass.
+pub trait Projects<W: Wide> {
+    /// Multiplies each mode by its rows of `weights`, with no conjugate taken. A mode uses no more
+    /// columns than it has rows. The `core` is in C order.
+    fn project(&mut self, weights: &FactorMatrices<W>, core: &mut [W]);
+
+    /// What this process's entries take, which work space should not rival.
+    fn stored_bytes(&self) -> u64;
 }
 
 /// Can go through its entries.

@@ -20,6 +20,10 @@ impl<W: Wide> FactorMatrices<W> {
         Self { entries: stack, width: 1 }
     }
 
+    pub fn zeros(rows: usize, width: usize) -> Self {
+        Self { entries: vec![W::zero(); rows * width], width }
+    }
+
     /// There must be at least one stack.
     pub fn new(stacks: &[impl AsRef<[W]>]) -> Self {
         let width = stacks.len();

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use hoscf_traits::Wide;
 
-use super::{FactorMatrices, Modes, ReadsEntries, SuggestsStarts, Unfolds, Update};
+use super::{FactorMatrices, Modes, Projects, ReadsEntries, SuggestsStarts, Unfolds, Update};
 use crate::numeric::vector::{add_scaled, conjugated, norm, scale};
 
 /// The widest block of points on a source whose passes are not shared among them.
@@ -118,6 +118,10 @@ pub trait Source<W: Wide> {
     }
 
     fn entries(&mut self) -> Option<&mut dyn ReadsEntries<W>> {
+        None
+    }
+
+    fn projects(&mut self) -> Option<&mut dyn Projects<W>> {
         None
     }
 

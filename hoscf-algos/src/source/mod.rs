@@ -26,13 +26,15 @@ mod terms;
 mod unfolding;
 
 pub use basis::Basis;
-pub use capabilities::{Asymmetry, ModeGram, ReadsEntries, SuggestsStarts, Unfolds};
+pub use capabilities::{Asymmetry, ModeGram, Projects, ReadsEntries, SuggestsStarts, Unfolds};
 pub use collective::{Collective, OneRank, agree, require_same_tensor, unite};
 pub use deflated::Deflated;
-pub use dense::{Dense, Entries, Native, Run, Shard, dense_bytes, share_dense};
+pub use dense::{Dense, Entries, Native, Run, Shard, dense_bytes, projection_len, share_dense};
 pub use factor_matrices::{FactorMatrices, LANES, Update};
 pub use form::Form;
-pub use incomplete::{DenseKnown, Incomplete, SparseKnown, WeightedUpdate, is_unknown};
+pub use incomplete::{
+    DenseKnown, Incomplete, RowNormals, SparseKnown, WeightedUpdate, is_unknown, pairs_width,
+};
 pub use interface::{Costs, Coupling, InMemory, Source, UNSHARED_BLOCK};
 pub use modes::{Half, Modes, unravel};
 pub use panels::{PANEL, read_panels};

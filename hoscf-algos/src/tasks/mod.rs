@@ -8,4 +8,4 @@ pub mod nonnegative;
 pub mod prove;
 pub mod symmetric;
 mod symmetry;
-mod term;
+pub mod term;

@@ -57,9 +57,13 @@ pub fn squares_left<W: Wide>(
     difference: f64,
     whole: f64,
 ) -> f64 {
-    let cancels = difference < 10.0 * context.size.epsilon.sqrt() * whole.powi(2);
-    let entries = source.entries().filter(|_| cancels);
+    let entries = source.entries().filter(|_| needs_a_pass(context, difference, whole));
     entries.map_or(difference.max(0.0), |entries| entries.distance_squared(terms))
+}
+
+/// Whether a `difference` of squared norms is mostly rounding.
+pub fn needs_a_pass(context: &Context<'_>, difference: f64, whole: f64) -> bool {
+    difference < 10.0 * context.size.epsilon.sqrt() * whole.powi(2)
 }
 
 /// The point's factors with its weight multiplied in.
@@ -70,7 +74,7 @@ pub fn weighted<W: Wide>(modes: &Modes, point: &Point<W>) -> Vec<W> {
 }
 
 /// The factors in the user's order, with every phase moved into the last.
-fn in_normal_form<W: Wide>(modes: &Modes, point: &Point<W>) -> Vec<Vec<W>> {
+pub fn in_normal_form<W: Wide>(modes: &Modes, point: &Point<W>) -> Vec<Vec<W>> {
     let mut factors: Vec<Vec<W>> = modes
         .in_user_order()
         .into_iter()

@@ -3,6 +3,7 @@
 mod answer;
 mod batch;
 mod error;
+mod fit;
 mod options;
 mod parse;
 mod progress;
@@ -12,6 +13,7 @@ mod settings;
 pub use answer::{Certificate, Coverage, Evidence, Greedy, Iterate, RankOne, Status, Symmetric};
 pub use batch::Batch;
 pub use error::Error;
+pub use fit::Fit;
 pub use options::{Algorithm, Init, Which};
 pub use progress::{Observer, Progress, Stage, Watch};
 pub use proof::{BoundKind, ProofStatus};

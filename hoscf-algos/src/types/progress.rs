@@ -20,6 +20,8 @@ pub enum Stage {
     Proving,
     /// Solving a batch: `start` of its `starts` tensors are done. Nothing else is meaningful.
     Batch,
+    /// Fitting several terms together, on a core or on the tensor. `value` is the relative error.
+    Fitting,
 }
 
 /// What an observer is told.

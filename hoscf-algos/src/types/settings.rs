@@ -24,6 +24,8 @@ pub struct Settings {
     pub observer: Option<Arc<Observer>>,
     /// A multiple of the default.
     pub proof_budget: f64,
+    /// That of a fit, unless it is to be chosen.
+    pub ridge: Option<f64>,
     pub missing: bool,
     pub absent: bool,
     pub nonnegative: bool,

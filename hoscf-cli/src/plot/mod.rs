@@ -57,6 +57,10 @@ pub fn draw(account: &Account) -> Drawn<String> {
             (strip, rest) = rest.split_vertically(height(row));
             for (panel, area) in row.iter().zip(&strip.split_evenly((1, columns))) {
                 match *panel {
+                    // Terms that were fitted together have one history.
+                    Panel::Convergence if account.outcome.joint.is_some() => {
+                        curves::convergence(area, &terms[..1])?
+                    }
                     Panel::Convergence => curves::convergence(area, terms)?,
                     Panel::Curves { mode } => curves::factors(area, mode, names.get(mode), terms)?,
                     Panel::Bars { mode, term, labels } => {

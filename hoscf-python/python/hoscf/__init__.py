@@ -7,15 +7,17 @@
 The problem is NP-hard: `rank_one` returns the best maximum that it finds, and `certify` says how
 far from the best possible that can be. With `prove=True`, either tries to close the gap.
 
-`greedy` fits several terms, `symmetric_rank_one` finds an eigenpair, and `maxima` lists the best
-local maxima. They take dense, sparse and factored tensors, and the options that `rank_one`
-describes. `rank_one_batch` solves many dense tensors at once. `Sparse`, `load` and `from_table`
-make a tensor from coordinates, a file and a pandas table.
+`fit` fits several terms together, and `greedy` one after another. `symmetric_rank_one` finds an
+eigenpair, and `maxima` lists the best local maxima. They take dense, sparse and factored tensors,
+and the options that `rank_one` describes. `rank_one_batch` solves many dense tensors at once.
+`Sparse`, `load` and `from_table` make a tensor from coordinates, a file and a pandas table.
 """
 
 from . import _native
 from ._batch import Batch, rank_one_batch
 from ._certificate import Certificate
+from ._fit import fit
+from ._fitted import Fit, Term
 from ._labels import Labelled
 from ._results import ConvergenceWarning, Greedy, Progress, RankOne, Symmetric
 from ._solve import certify, greedy, maxima, rank_one, spectral_norm, symmetric_rank_one
@@ -27,13 +29,16 @@ __all__ = [
     "Batch",
     "Certificate",
     "ConvergenceWarning",
+    "Fit",
     "Greedy",
     "Labelled",
     "Progress",
     "RankOne",
     "Sparse",
     "Symmetric",
+    "Term",
     "certify",
+    "fit",
     "from_table",
     "greedy",
     "load",

@@ -17,8 +17,8 @@ class Found(NamedTuple):
     """The same terms in symmetric form, if that was asked for."""
 
 
-def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
-    """Warns at the line that called the public function which calls this one."""
+def prepared(tensor: object, keywords: dict[str, Any]) -> tuple[object, dict[str, Any]]:
+    """The tensor for the native module, and its modes and labels. Takes its own `keywords` out."""
     names: dict[str, Any] = {}
     if (carrier := labelled(tensor)) is not None:
         names = {"modes": carrier.modes, "labels": carrier.labels}
@@ -30,6 +30,21 @@ def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
     if keywords.get("missing"):
         tensor = with_unknowns(tensor, keywords)
     operand = as_tensor(tensor, keywords.pop("complex", False), keywords.pop("storage", "auto"))
+    return operand, names
+
+
+def warn_if_unconnected(parts: int | None, stacklevel: int) -> None:
+    if (parts or 1) > 1:
+        message = (
+            f"the known entries fall into {parts} unconnected parts, so what the answer "
+            "says of the entries between them is arbitrary"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=stacklevel)
+
+
+def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
+    """Warns at the line that called the public function which calls this one."""
+    operand, names = prepared(tensor, keywords)
     terms, eigenpairs = [], []
     for fields in _native.run(verb, operand, keywords):
         if "certificate" in fields:
@@ -38,12 +53,7 @@ def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
         if "eigenvalue" in fields:
             value, vector = fields["eigenvalue"], fields["vector"]
             eigenpairs.append(Symmetric(value=value, vector=vector, rank_one=terms[-1]))
-    if (terms[0].parts or 1) > 1:
-        message = (
-            f"the known entries fall into {terms[0].parts} unconnected parts, so what the answer "
-            "says of the entries between them is arbitrary"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    warn_if_unconnected(terms[0].parts, stacklevel=4)
     for index, term in enumerate(terms):
         which = f"term {index}" if len(terms) > 1 else "the solve"
         if term.status == "unbounded":

@@ -125,7 +125,7 @@ class Symmetric:
         return self.rank_one.asymmetry or 0.0
 
     def __repr__(self) -> str:
-        vector, status = _abridged(self.vector), self.rank_one.status
+        vector, status = abridged(self.vector), self.rank_one.status
         return f"Symmetric(value={self.value:.10g}, vector={vector}, status={status!r})"
 
 
@@ -183,7 +183,7 @@ class Greedy:
         return self.cp[index]
 
     def __repr__(self) -> str:
-        weights = _abridged(np.array([term.value for term in self.terms]))
+        weights = abridged(np.array([term.value for term in self.terms]))
         return (
             f"Greedy(rank={len(self.terms)}, weights={weights}, shape={_shape(self.terms[0])}, "
             f"relative_error={self.relative_error:.4g}, converged={self.converged})"
@@ -194,10 +194,11 @@ class Greedy:
 class Progress:
     """What a callback is told after an iteration."""
 
-    stage: Literal["racing", "iterating", "unfolding", "proving", "batch"]
+    stage: Literal["racing", "iterating", "unfolding", "proving", "batch", "fitting"]
     """Sweeping a field of starts, iterating from one, or forming a bound or the HOSVD start. In
     `rank_one_batch` it is "batch", and `start` of the `starts` tensors are done. While "proving",
-    `residual` is the gap that the bound so far leaves."""
+    `residual` is the gap that the bound so far leaves. In `fit` it is "fitting", and `value` is the
+    relative error."""
     term: int
     """The greedy term, from 0."""
     start: int
@@ -218,7 +219,7 @@ def _shape(term: RankOne) -> tuple[int, ...]:
     return tuple(len(factor) for factor in term.factors)
 
 
-def _abridged(vector: Vector, most: int = 4) -> str:
+def abridged(vector: Vector, most: int = 4) -> str:
     shown = [f"{entry:.5g}" for entry in vector[:most]] + ["..."] * (len(vector) > most)
     return f"[{', '.join(shown)}]"
 

@@ -65,8 +65,8 @@ def greedy(
 ) -> Greedy:
     """Fit up to `rank` terms, each to what the earlier ones left, without copying the tensor.
 
-    The sum is in general not the best approximation of that rank, but a good start for a CP
-    solver. The options are those of `rank_one`; a given `init` starts as many terms as it has.
+    The sum is in general not the best approximation of that rank: `fit` looks for that.
+    The options are those of `rank_one`; a given `init` starts as many terms as it has.
     With `symmetric` each term is an eigenpair, and has an `eigenvalue` and a `vector`.
     """
     return Greedy(

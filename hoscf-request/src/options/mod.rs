@@ -2,6 +2,7 @@
 
 mod declare;
 mod reading;
+mod ridge;
 mod shape;
 mod solving;
 mod start;
@@ -11,6 +12,7 @@ mod words;
 
 pub use declare::Declared;
 pub use reading::Reading;
+pub use ridge::Ridge;
 pub use shape::Shape;
 pub use solving::Options;
 pub use start::Start;

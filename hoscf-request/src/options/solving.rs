@@ -4,18 +4,22 @@ use std::num::NonZeroUsize;
 
 use hoscf::{Algorithm, BackendName, Init, Which};
 
-use super::Start;
 use super::declare::declare;
 #[cfg(feature = "clap")]
 use super::words;
+use super::{Ridge, Start};
 
 declare! {
     /// What to find, and how.
     pub struct Options {
         /// How many terms; fewer are given if the fit becomes exact
         #[arg(value_name = "R", help_heading = "Question", value_parser = words::count)]
-        #[verbs(Greedy)]
+        #[verbs(Fit, Greedy)]
         rank: Option<NonZeroUsize>,
+        /// A penalty on the squared weights; auto takes the least that keeps terms from cancelling
+        #[arg(value_name = "X", allow_hyphen_values = true, help_heading = "Question")]
+        #[verbs(Fit)]
+        ridge: Ridge = Ridge::Auto,
         /// The most maxima to list [default: 10]
         #[arg(value_name = "K", help_heading = "Question", value_parser = words::count)]
         #[verbs(Maxima)]
@@ -26,6 +30,7 @@ declare! {
         order: Option<NonZeroUsize>,
         /// For a symmetric tensor: give one vector and a signed eigenvalue
         #[arg(help_heading = "Question")]
+        #[verbs(Solve, Greedy, Maxima, Batch)]
         #[excludes(mpi)]
         symmetric: bool,
         /// With --symmetric: the eigenvalue to look for
@@ -37,13 +42,13 @@ declare! {
         which: Which = Which::Magnitude,
         /// Keep to factors with no negative entry
         #[arg(help_heading = "Question")]
-        #[verbs(Solve, Greedy)]
+        #[verbs(Solve, Fit, Greedy)]
         #[excludes(symmetric, certify, complex, mpi)]
         nonnegative: bool,
 
         /// Bound the spectral norm from above, and test the answer for a local maximum
         #[arg(help_heading = "Proof")]
-        #[verbs(Solve)]
+        #[verbs(Solve, Fit)]
         #[excludes(mpi)]
         certify: bool,
         /// As --certify, and then try to prove that no rank-one term does better
@@ -61,6 +66,7 @@ declare! {
         /// The method
         #[arg(value_name = "NAME", help_heading = "Method",
               value_parser = words::one_of(Algorithm::ALL, Algorithm::name))]
+        #[verbs(Solve, Greedy, Maxima, Batch)]
         algorithm: Algorithm = Algorithm::Auto,
         /// How to start: gaussian, uniform, hosvd, or a result file to go on from
         #[arg(value_name = "START", help_heading = "Method", value_parser = words::start())]
@@ -86,7 +92,7 @@ declare! {
         threads: Option<NonZeroUsize>,
         /// Share the file's tensor among the ranks that mpirun started
         #[arg(help_heading = "Machine")]
-        #[verbs(Solve, Greedy)]
+        #[verbs(Solve, Fit, Greedy)]
         mpi: bool,
     }
 }

@@ -10,6 +10,7 @@ use super::format::{Format, Native};
 use super::matrix::Unfolded;
 use super::pairs::Pairs;
 use super::passes::Passes;
+use super::projection::project;
 use super::source::Dense;
 use super::statistics::Statistics;
 use super::stored::{Run, Stored};
@@ -80,6 +81,17 @@ impl<W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Passes<W> for Entries<
 
     fn half_product(&mut self, keep: Half, weights: &[W], width: usize, product: &mut [W]) {
         self.unfolded.product(keep, weights, width, product);
+    }
+
+    fn project(&mut self, weights: &[W], width: usize, core: &mut [W]) {
+        let stored = self.unfolded.stored;
+        let first = stored.runs[0].offset;
+        let read = |offset: usize, out: &mut [W]| stored.copy(offset - first, out, &mut Vec::new());
+        project(stored.resources, (first..first + stored.len(), &read), (weights, width), core);
+    }
+
+    fn stored_bytes(&self) -> u64 {
+        self.unfolded.stored.runs.iter().map(|run| size_of_val(run.entries) as u64).sum()
     }
 
     fn distance_squared(&mut self, terms: &[W]) -> f64 {

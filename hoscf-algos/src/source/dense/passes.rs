@@ -13,6 +13,12 @@ pub trait Passes<W: Wide> {
     /// `weights`, leaving the half `keep`.
     fn half_product(&mut self, keep: Half, weights: &[W], width: usize, product: &mut [W]);
 
+    /// As [`Projects::project`](crate::source::Projects::project), with `width` columns.
+    fn project(&mut self, weights: &[W], width: usize, core: &mut [W]);
+
+    /// As [`Projects::stored_bytes`](crate::source::Projects::stored_bytes).
+    fn stored_bytes(&self) -> u64;
+
     /// As [`ReadsEntries::distance_squared`](crate::source::ReadsEntries::distance_squared).
     fn distance_squared(&mut self, terms: &[W]) -> f64;
 

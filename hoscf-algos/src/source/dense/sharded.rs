@@ -81,7 +81,8 @@ fn agree_on_offset<T: Scalar>(
 const PAIR_BLOCKS: u64 = 0;
 const KEEP_ROWS: u64 = 1;
 const KEEP_COLS: u64 = 2;
-const DISTANCE: u64 = 3;
+const PROJECT: u64 = 3;
+const DISTANCE: u64 = 4;
 
 impl<W: Wide, T: Scalar<Wide = W>> Server<W> for Entries<'_, Native<T>> {
     fn answer(&mut self, task: u64, width: usize, input: &[W], output: &mut [W]) {
@@ -89,19 +90,28 @@ impl<W: Wide, T: Scalar<Wide = W>> Server<W> for Entries<'_, Native<T>> {
             PAIR_BLOCKS => self.pair_blocks(input, output),
             KEEP_ROWS => self.half_product(Half::Rows, input, width, output),
             KEEP_COLS => self.half_product(Half::Cols, input, width, output),
+            PROJECT => self.project(input, width, output),
             _ => output[0] = self.distance_squared(input).cast(),
         }
     }
 }
 
 /// The whole tensor, as rank 0 sees it.
-impl<W: Wide, S: Server<W>> Passes<W> for Rank<'_, S> {
+impl<W: Wide, S: Server<W> + Passes<W>> Passes<W> for Rank<'_, S> {
     fn pair_blocks(&mut self, weights: &[W], blocks: &mut [W]) {
         self.ask(PAIR_BLOCKS, 1, weights, blocks);
     }
 
     fn half_product(&mut self, keep: Half, weights: &[W], width: usize, product: &mut [W]) {
         self.ask(if keep == Half::Rows { KEEP_ROWS } else { KEEP_COLS }, width, weights, product);
+    }
+
+    fn project(&mut self, weights: &[W], width: usize, core: &mut [W]) {
+        self.ask(PROJECT, width, weights, core);
+    }
+
+    fn stored_bytes(&self) -> u64 {
+        self.mine.stored_bytes()
     }
 
     fn distance_squared(&mut self, terms: &[W]) -> f64 {

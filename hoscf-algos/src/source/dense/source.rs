@@ -6,8 +6,8 @@ use super::accumulator::{self, aligned};
 use super::passes::Passes;
 use super::{blocks, dimension_tree, first_start, matrix, pairs};
 use crate::source::{
-    Costs, Coupling, FactorMatrices, Gram, Half, InMemory, LANES, Modes, Proceed, ReadsEntries,
-    Resources, Source, SuggestsStarts, Unfolding, Unfolds, Update,
+    Costs, Coupling, FactorMatrices, Gram, Half, InMemory, LANES, Modes, Proceed, Projects,
+    ReadsEntries, Resources, Source, SuggestsStarts, Unfolding, Unfolds, Update,
 };
 
 /// A wider block of points would make no better use of a pass.
@@ -123,6 +123,10 @@ impl<W: Wide> Source<W> for Dense<'_, W> {
         Some(self)
     }
 
+    fn projects(&mut self) -> Option<&mut dyn Projects<W>> {
+        Some(self)
+    }
+
     fn in_memory(&self) -> Option<Box<dyn InMemory<W> + '_>> {
         self.passes.in_memory()
     }
@@ -140,6 +144,17 @@ impl<W: Wide> ReadsEntries<W> for Dense<'_, W> {
             (Vec::from_iter(0..modes.order()), vec![W::zero(); modes.entries()]);
         tensor.unfold(&all[..1], &all[1..], 0..modes.dims()[0], &mut entries);
         Some(entries)
+    }
+}
+
+impl<W: Wide> Projects<W> for Dense<'_, W> {
+    fn project(&mut self, weights: &FactorMatrices<W>, core: &mut [W]) {
+        self.resources.watch.count_pass();
+        self.passes.project(weights.rows(0..self.modes().stack_len()), weights.width(), core);
+    }
+
+    fn stored_bytes(&self) -> u64 {
+        self.passes.stored_bytes()
     }
 }
 

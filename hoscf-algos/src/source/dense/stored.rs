@@ -126,7 +126,7 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Stored<'a, F> {
     }
 
     /// Overwrites `out` with the scaled entries from `offset` on.
-    fn copy(&self, mut offset: usize, mut out: &mut [W], buffer: &mut Vec<T>) {
+    pub fn copy(&self, mut offset: usize, mut out: &mut [W], buffer: &mut Vec<T>) {
         while !out.is_empty() {
             let (units, size) = (self.units_from(offset), self.format.units());
             let count = out.len().min(units.len() / size).min(CACHED / 8);

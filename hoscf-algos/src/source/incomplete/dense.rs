@@ -3,9 +3,10 @@
 use hoscf_traits::Scalar;
 
 use super::interface::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
+use super::normals::{JointUpdate, PairProducts};
 use super::parts::{most_parts, parts_by_asking};
 use super::tiles::Tiles;
-use crate::numeric::vector::{dot, reals};
+use crate::numeric::vector::{dot, reals, reals_mut};
 use crate::source::dense::{aligned, dimension_tree};
 use crate::source::{FactorMatrices, Half, Magnitude, Modes, Resources, Rounding, Scale};
 use crate::types::{Coverage, Error};
@@ -157,7 +158,7 @@ impl<T: Scalar> Incomplete<T::Wide> for DenseKnown<'_, T> {
             );
             let values = aligned(&mut self.products.0, modes.half_len(half) * width);
             let mask = aligned(&mut self.products.1, modes.half_len(half) * width);
-            self.tiles.contract(half, weights, width, (values, mask));
+            self.tiles.contract(half, weights, (values, mask));
 
             for mode in modes.in_user_order().into_iter().filter(|mode| group.contains(mode)) {
                 let mut gradient = vec![0.0.cast(); modes.dims()[mode] * width];
@@ -182,6 +183,62 @@ impl<T: Scalar> Incomplete<T::Wide> for DenseKnown<'_, T> {
                 set_squares(squares.rows_mut(modes.part(mode)), matrices.rows(modes.part(mode)));
             }
         }
+    }
+
+    /// Two passes. Their buffers are not kept, so that only one is long at a time.
+    fn sweep_jointly(
+        &mut self,
+        factors: &mut FactorMatrices<T::Wide>,
+        rank: usize,
+        update: &mut JointUpdate<'_, T::Wide>,
+    ) {
+        let (resources, modes) = (self.tiles.resources, self.tiles.resources.modes);
+        let mut pairs = PairProducts::new(modes, factors, rank);
+        let zeros = |rows: usize, of: &FactorMatrices<T::Wide>| vec![0.0.cast(); rows * of.width()];
+        let first = if modes.is_reversed() { Half::Cols } else { Half::Rows };
+        for half in [first, first.other()] {
+            let (group, summed) = (modes.half(half), modes.half(half.other()));
+            let [mut values, mut mask] =
+                [factors, &pairs.matrices].map(|of| zeros(modes.half_len(half), of));
+            let buffers = &mut (Vec::new(), Vec::new());
+            let weights =
+                dimension_tree::khatri_rao(modes, summed.clone(), factors, &mut buffers.0);
+            let products =
+                dimension_tree::khatri_rao(modes, summed, &pairs.matrices, &mut buffers.1);
+            // The mask is real, so it takes complex columns as twice as many real ones.
+            self.tiles.contract(
+                half,
+                (weights, reals(products)),
+                (&mut values, reals_mut(&mut mask)),
+            );
+
+            for mode in modes.in_user_order().into_iter().filter(|mode| group.contains(mode)) {
+                let [mut sums, normals] =
+                    [(&values, &*factors), (&mask, &pairs.matrices)].map(|(reduced, of)| {
+                        let mut sums = zeros(modes.dims()[mode], of);
+                        dimension_tree::mttkrp(
+                            resources,
+                            group.clone(),
+                            reduced,
+                            mode,
+                            of,
+                            &mut sums,
+                        );
+                        sums
+                    });
+                update(mode, &mut sums, pairs.normals(&normals), factors);
+                pairs.renew(modes, mode, factors);
+            }
+        }
+    }
+
+    fn distance_squared(&mut self, terms: &[T::Wide]) -> f64 {
+        let (modes, kept) = (self.tiles.resources.modes, self.tiles.terms.len());
+        let sides = |term| [Half::Rows, Half::Cols].map(|half| modes.fuse(term, modes.half(half)));
+        self.tiles.terms.extend(terms.chunks(modes.stack_len()).map(sides));
+        let squares = self.squared_norm();
+        self.tiles.terms.truncate(kept);
+        squares
     }
 
     fn subtract(&mut self, term: &[T::Wide]) -> f64 {

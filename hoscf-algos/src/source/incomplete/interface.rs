@@ -2,6 +2,7 @@
 
 use hoscf_traits::{Scalar, Wide};
 
+use super::normals::JointUpdate;
 use crate::source::FactorMatrices;
 use crate::types::Coverage;
 
@@ -32,6 +33,17 @@ pub trait Incomplete<W: Wide> {
 
     /// As [`Source::sweep`](crate::source::Source::sweep). The factors must have unit length.
     fn sweep(&mut self, matrices: &mut FactorMatrices<W>, update: &mut WeightedUpdate<'_, W>);
+
+    /// A sweep in which the first `rank` columns of `factors` are the terms of one sum.
+    fn sweep_jointly(
+        &mut self,
+        factors: &mut FactorMatrices<W>,
+        rank: usize,
+        update: &mut JointUpdate<'_, W>,
+    );
+
+    /// The squared norm of the known entries less the outer product of each stack in `terms`.
+    fn distance_squared(&mut self, terms: &[W]) -> f64;
 
     /// Takes the outer product of the stack `term` out of the known entries for good, and returns
     /// the squared norm of what is left of them.

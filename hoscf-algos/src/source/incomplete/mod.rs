@@ -6,10 +6,12 @@
 
 mod dense;
 mod interface;
+mod normals;
 mod parts;
 mod sparse;
 mod tiles;
 
 pub use dense::DenseKnown;
 pub use interface::{Incomplete, WeightedUpdate, is_unknown};
+pub use normals::{RowNormals, pairs_width};
 pub use sparse::SparseKnown;

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use hoscf_traits::Wide;
 
 use super::interface::{Incomplete, WeightedUpdate, is_unknown, set_squares, squares_of};
+use super::normals::{JointUpdate, PairProducts};
 use super::parts::{most_parts, parts_by_asking, parts_by_joining};
 use crate::numeric::vector::dot;
 use crate::source::{
@@ -28,6 +29,8 @@ pub struct SparseKnown<'a, W> {
     terms: Vec<W>,
     /// Ones: with `absent` where entries are known, and otherwise where they are not.
     marks: SparseEntries<f64>,
+    /// The same in the field of the values, once a joint sweep has needed them.
+    wide_marks: Option<SparseEntries<W>>,
     /// Which of `values` those are.
     marked: Vec<u32>,
     absent: bool,
@@ -53,7 +56,16 @@ impl<'a, W: Wide> SparseKnown<'a, W> {
         let marks = SparseEntries { columns, values: vec![1.0; marked.len()] };
         values.values.iter_mut().filter(|x| is_unknown(**x)).for_each(|x| *x = W::zero());
         let missing = if absent { volume - count } else { count };
-        Ok(Self { resources, values, terms: Vec::new(), marks, marked, absent, missing })
+        Ok(Self {
+            resources,
+            values,
+            terms: Vec::new(),
+            marks,
+            wide_marks: None,
+            marked,
+            absent,
+            missing,
+        })
     }
 
     /// The norm of the known entries, before any term is subtracted.
@@ -123,6 +135,43 @@ impl<W: Wide> Incomplete<W> for SparseKnown<'_, W> {
                 set_squares(squares.rows_mut(modes.part(mode)), matrices.rows(modes.part(mode)));
             },
         );
+    }
+
+    fn sweep_jointly(
+        &mut self,
+        factors: &mut FactorMatrices<W>,
+        rank: usize,
+        update: &mut JointUpdate<'_, W>,
+    ) {
+        let (resources, modes) = (self.resources, self.resources.modes);
+        let marks = self.wide_marks.get_or_insert_with(|| SparseEntries {
+            columns: self.marks.columns.clone(),
+            values: vec![W::one(); self.marked.len()],
+        });
+        let (mut values, mut marks) =
+            (Sparse::new(&self.values, resources), Sparse::new(marks, resources));
+        let mut pairs = PairProducts::new(modes, factors, rank);
+        values.sweep(factors, &mut |mode, sums, factors| {
+            let mut normals = vec![W::zero(); modes.dims()[mode] * pairs.matrices.width()];
+            marks.mttkrp(mode, &pairs.matrices, &mut normals);
+            if !self.absent {
+                let all = pairs.of_all_entries(modes, mode);
+                normals
+                    .iter_mut()
+                    .zip(all.iter().cycle())
+                    .for_each(|(gaps, &all)| *gaps = all - *gaps);
+            }
+            update(mode, sums, pairs.normals(&normals), factors);
+            pairs.renew(modes, mode, factors);
+        });
+    }
+
+    fn distance_squared(&mut self, terms: &[W]) -> f64 {
+        let kept = (self.values.values.clone(), self.terms.clone());
+        let terms = terms.chunks(self.resources.modes.stack_len());
+        let squares = terms.fold(0.0, |_, term| self.subtract(term));
+        (self.values.values, self.terms) = kept;
+        squares
     }
 
     fn subtract(&mut self, term: &[W]) -> f64 {

@@ -59,19 +59,19 @@ impl<T: Scalar> Tiles<'_, T> {
     }
 
     /// One pass, which contracts the values with `weights` and the mask with `squares`, leaving the
-    /// half `keep`. All four are row-major with `width` columns.
+    /// half `keep`. All four are row-major, with a row for each index of their half.
     pub fn contract(
         &self,
         keep: Half,
         (weights, squares): (&[T::Wide], &[f64]),
-        width: usize,
         (mut values, mut mask): (&mut [T::Wide], &mut [f64]),
     ) {
-        let mut jobs = Vec::new();
+        let kept_len = self.resources.modes.half_len(keep);
+        let (widths, mut jobs) = ([values.len() / kept_len, mask.len() / kept_len], Vec::new());
         for share in self.shares(keep) {
             let (our_values, our_mask);
-            (our_values, values) = values.split_at_mut(share.len() * width);
-            (our_mask, mask) = mask.split_at_mut(share.len() * width);
+            (our_values, values) = values.split_at_mut(share.len() * widths[0]);
+            (our_mask, mask) = mask.split_at_mut(share.len() * widths[1]);
             jobs.push((share, our_values, our_mask));
         }
         self.resources.watch.count_pass();
@@ -83,11 +83,12 @@ impl<T: Scalar> Tiles<'_, T> {
                     Half::Rows => (&tile.rows, &tile.cols),
                     Half::Cols => (&tile.cols, &tile.rows),
                 };
-                let x = summed.start * width..summed.end * width;
-                let y = (kept.start - share.start) * width..(kept.end - share.start) * width;
-                let cols = tile.cols.len();
-                self.multiply(keep, tile.values, cols, &weights[x.clone()], &mut values[y.clone()]);
-                self.multiply(keep, tile.mask, cols, &squares[x], &mut mask[y]);
+                let x = |width: usize| summed.start * width..summed.end * width;
+                let y =
+                    |width| (kept.start - share.start) * width..(kept.end - share.start) * width;
+                let (cols, [first, second]) = (tile.cols.len(), widths);
+                self.multiply(keep, tile.values, cols, &weights[x(first)], &mut values[y(first)]);
+                self.multiply(keep, tile.mask, cols, &squares[x(second)], &mut mask[y(second)]);
             });
         });
     }

@@ -1,0 +1,29 @@
+//! Several terms fitted together.
+//!
+//! `fitter` is the policy. A dense tensor is compressed to a core, many starts are tried on that,
+//! and the best is finished on the tensor. Other tensors are searched by alternating least squares.
+
+mod als;
+mod answer;
+mod bound;
+mod core;
+mod data;
+mod fitter;
+mod grams;
+mod hessian;
+mod minimiser;
+mod model;
+mod newton;
+mod plan;
+mod question;
+mod ridge;
+mod rows;
+mod starts;
+mod subspace;
+mod target;
+mod tuning;
+mod whole;
+
+pub use bound::least_error;
+pub use data::Data;
+pub use fitter::Fitter;
