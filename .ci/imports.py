@@ -20,7 +20,6 @@ EXCEPTIONS = (
     "hoscf-algos/src/methods/",
     "hoscf-algos/src/search/",
     "hoscf-algos/src/source/",
-    "hoscf-io/src/",
 )
 
 Name = tuple[str, ...]

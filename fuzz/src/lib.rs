@@ -54,7 +54,7 @@ fn assert_consistent(stored: &Stored) {
         Stored::Narrow(Narrow::U16(array) | Narrow::F16(array)) => {
             assert_eq!(array.entries().len(), count());
         }
-        Stored::Sparse(array) => {
+        Stored::Sparse(array) | Stored::Edges(array) => {
             for (indices, &length) in array.indices().iter().zip(array.shape()) {
                 assert!(indices.iter().all(|&index| (index as usize) < length));
             }

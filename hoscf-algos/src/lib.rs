@@ -31,7 +31,8 @@ pub use numeric::cores;
 #[cfg(feature = "probe")]
 pub use solver::probe;
 pub use solver::{
-    CpTensor, NarrowTensor, Operand, Solver, SparseIndex, SparseTensor, TensorTrain, TuckerTensor,
+    CpTensor, EdgeTensor, NarrowTensor, Operand, Solver, SparseIndex, SparseTensor, TensorTrain,
+    TuckerTensor,
 };
 pub use source::{Collective, Shard};
 pub use types::{

@@ -16,10 +16,13 @@ pub struct Account<'a, Found = Outcome> {
 impl<Found> Account<'_, Found> {
     /// The file's name, and the array's if it has one, safe to show.
     pub fn title(&self) -> String {
-        let path = self.order.file.display();
+        let path = match self.order.more_files.len() {
+            0 => self.order.file.display().to_string(),
+            more => format!("{} and {more} more", self.order.file.display()),
+        };
         plain(&match &self.input.variable {
             Some(variable) => format!("{path}, variable {variable}"),
-            None => path.to_string(),
+            None => path,
         })
     }
 }

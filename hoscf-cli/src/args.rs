@@ -1,6 +1,6 @@
 //! The command line's grammar. The options that Python shares are declared in `hoscf-request`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, Args, Command, FromArgMatches};
 use hoscf_request::{Options, Reading, Request, Verb};
@@ -19,6 +19,7 @@ Examples:
   hoscf fit spectra.mat --rank 3 --plot terms.svg     three components, and a picture
   hoscf greedy counts.tns --rank 5                    five terms, one after another
   hoscf solve trips.csv --modes place,hour --tally    count rows, and name the heaviest labels
+  hoscf solve links.csv --edges --symmetric           the central nodes of a graph or hypergraph
   hoscf solve data.csv --missing                      fit only the entries that are known
   hoscf maxima tensor.npy --top 5                     the five best local maxima
   hoscf batch field.npy --order 3 --output all.npz    a term for each of many tensors
@@ -27,9 +28,18 @@ Exit status: 0 converged, 1 bad input, 2 bad usage, 3 not converged (the result 
 
 /// All that the command line says.
 pub struct Order {
+    /// The first file, which stands for all of them in messages.
     pub file: PathBuf,
+    /// The files that are stacked after it.
+    pub more_files: Vec<PathBuf>,
     pub request: Request,
     pub delivery: Delivery,
+}
+
+impl Order {
+    pub fn files(&self) -> Vec<&Path> {
+        [&self.file].into_iter().chain(&self.more_files).map(PathBuf::as_path).collect()
+    }
 }
 
 /// Where the answer goes.
@@ -52,8 +62,11 @@ pub struct Delivery {
 
 #[derive(Args)]
 struct Words {
-    /// The tensor, dense or sparse: .npy, .npz, .mat, HDF5, netCDF-4, .tns, .mtx, or a table
+    /// The tensor, dense or sparse: .npy, .npz, .mat, HDF5, netCDF, .tns, .mtx, or a table
     file: PathBuf,
+    /// More files of the same shape; all are stacked along a new first mode
+    #[arg(value_name = "FILE")]
+    more_files: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -67,9 +80,14 @@ pub fn parse() -> Order {
     let matches = grammar().get_matches();
     let chosen = |&verb: &Verb| Some((verb, matches.subcommand_matches(verb.name())?));
     let (verb, words) = Verb::ALL.iter().find_map(chosen).expect("clap requires a verb");
-    let Words { file, reading, options, delivery } =
+    let Words { file, more_files, reading, options, delivery } =
         Words::from_arg_matches(words).unwrap_or_else(|error| error.exit());
-    Order { file, request: Request { options, reading, ..Request::new(verb) }, delivery }
+    Order {
+        file,
+        more_files,
+        request: Request { options, reading, ..Request::new(verb) },
+        delivery,
+    }
 }
 
 fn grammar() -> Command {

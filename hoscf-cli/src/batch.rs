@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use hoscf::Complex64;
-use hoscf_io::{BatchFile, Storage};
+use hoscf_io::BatchFile;
 use hoscf_request::{BatchOutcome, Operand, Start, Vector, run_batch};
 use serde_json::json;
 
@@ -18,7 +18,7 @@ use crate::outputs::conclude;
 use crate::{lines, report, summary};
 
 pub fn run(order: &Order) -> Result<ExitCode, Failure> {
-    let Order { file, request, delivery } = order;
+    let Order { file, request, delivery, .. } = order;
     if delivery.plot.is_some() {
         return Err(Failure::usage("--plot is not offered with batch"));
     }
@@ -26,14 +26,16 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
         return Err(Failure::usage("--init with a result file is not offered with batch"));
     }
     let output = delivery.output.as_deref().map(|path| {
-        Ok((path, BatchFile::new(path, &[file]).map_err(|error| Failure::of_file(path, error))?))
+        Ok((
+            path,
+            BatchFile::new(path, &order.files()).map_err(|error| Failure::of_file(path, error))?,
+        ))
     });
     let output: Option<(&Path, BatchFile)> = output.transpose()?;
     let solver = request.solver().map_err(Failure::usage)?;
 
-    let reader = request.reading.reader(solver.thread_count()).storage(Storage::Dense);
-    let loaded = if request.reading.mmap { reader.map_input(file) } else { reader.load(file) };
-    let loaded = loaded.map_err(|error| Failure::of_file(file, error))?;
+    let loaded = request.reading.open_dense(&order.files(), solver.thread_count());
+    let loaded = loaded.map_err(|error| Failure::of_reader(file, error))?;
     remark_on(&loaded, order)?;
     let input = Input::of(&loaded);
     let operand =

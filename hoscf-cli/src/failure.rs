@@ -24,6 +24,14 @@ impl Failure {
         Self { message: format!("{}: {cause}", path.display()), status: BAD_INPUT }
     }
 
+    /// An error of the reader, which names the file itself if there are several.
+    pub fn of_reader(path: &Path, error: hoscf_io::Error) -> Self {
+        match error {
+            hoscf_io::Error::InFile { path, cause, .. } => Self::of_file(&path, cause),
+            _ => Self::of_file(path, error),
+        }
+    }
+
     /// An error of the solver, which was working on the tensor in `path`.
     pub fn of_solver(path: &Path, error: hoscf::Error) -> Self {
         use hoscf::Error;

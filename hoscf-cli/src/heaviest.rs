@@ -1,7 +1,7 @@
 //! The labels that weigh most in each factor.
 
 use hoscf::Complex64;
-use hoscf_io::Labels;
+use hoscf_io::{Format, Labels};
 use hoscf_request::{Term, Vector, Verb};
 use serde_json::{Value, json};
 
@@ -63,16 +63,24 @@ pub fn summary(account: &Account) -> Lines {
     let (labels, terms) = (&account.input.labels, &account.outcome.terms);
     let names: Vec<_> = labels.iter().enumerate().map(|(mode, l)| mode_name(l, mode)).collect();
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-    let mut lines = Lines::new();
+    let is_edges = account.input.format == Format::Edges;
+    let (mut lines, heading) = (Lines::new(), if is_edges { "central" } else { "heaviest" });
     for (number, term) in (1..).zip(terms.iter().take(MOST_TERMS)) {
+        let mut shown = Vec::new();
         for (mode, (labels, factor)) in labels.iter().zip(&term.factors).enumerate() {
+            // The modes of a list of edges are the same nodes, and as a rule so are their factors.
+            let list = listed(factor, labels);
+            if is_edges && (shown.contains(&list) || mode > 0 && term.eigenpair.is_some()) {
+                continue;
+            }
             let number = match account.order.request.verb {
                 Verb::Solve => String::new(),
                 _ if mode == 0 => format!("{number:<4}"),
                 _ => " ".repeat(4),
             };
-            let text = format!("{number}{:<width$}  {}", names[mode], listed(factor, labels));
-            lines.push((if lines.is_empty() { "heaviest" } else { "" }, text));
+            let text = format!("{number}{:<width$}  {}", names[mode], list);
+            lines.push((if lines.is_empty() { heading } else { "" }, text));
+            shown.push(list);
         }
     }
     if terms.len() > MOST_TERMS && !lines.is_empty() {

@@ -36,7 +36,9 @@ impl Input {
             labels: loaded.labels().to_vec(),
             values_from: loaded.values_from().map(String::from),
             listed: match loaded.stored() {
-                Stored::Sparse(array) => array.indices().first().map(Vec::len),
+                Stored::Sparse(array) | Stored::Edges(array) => {
+                    array.indices().first().map(Vec::len)
+                }
                 _ => None,
             },
         }

@@ -21,8 +21,8 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
     let solver = request.solver().map_err(Failure::usage)?;
     let start = StartFile::read(request)?;
 
-    let loaded = request.reading.open(file, solver.thread_count());
-    let loaded = loaded.map_err(|error| Failure::of_file(file, error))?;
+    let loaded = request.reading.open(&order.files(), solver.thread_count());
+    let loaded = loaded.map_err(|error| Failure::of_reader(file, error))?;
     remark_on(&loaded, order)?;
     let input = Input::of(&loaded);
     let operand =

@@ -33,7 +33,8 @@ use crate::failure::Failure;
 
 fn main() -> ExitCode {
     let order = args::parse();
-    if let Err(refusal) = order.request.check() {
+    let stacking = if order.more_files.is_empty() { Ok(()) } else { order.request.check_stack() };
+    if let Err(refusal) = order.request.check().and(stacking) {
         return Failure::usage(refusal.for_command()).tell();
     }
     terminal::set_quiet(order.delivery.quiet);

@@ -41,7 +41,7 @@ pub struct Outputs<'a> {
 
 impl<'a> Outputs<'a> {
     pub fn check(order: &'a Order) -> Result<Self, Failure> {
-        let mut inputs = vec![order.file.as_path()];
+        let mut inputs = order.files();
         if let Start::File(start) = &order.request.options.init {
             inputs.push(start);
         }

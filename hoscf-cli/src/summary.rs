@@ -1,6 +1,7 @@
 //! The summary for people.
 
 use hoscf::{Algorithm, Status};
+use hoscf_io::Format;
 use hoscf_request::{Verb, Work};
 
 use crate::account::Account;
@@ -31,7 +32,9 @@ pub fn text(account: &Account) -> String {
 
 pub fn input<Found>(account: &Account<Found>) -> String {
     let (input, shape) = (&account.input, dimensions(&account.input.shape));
-    let listed = input.listed.map(|n| format!(", sparse with {}", counted(n, "entry", "entries")));
+    let (one, many) =
+        if input.format == Format::Edges { ("edge", "edges") } else { ("entry", "entries") };
+    let listed = input.listed.map(|n| format!(", sparse with {}", counted(n, one, many)));
     let (title, listed) = (account.title(), listed.unwrap_or_default());
     format!("{title}: {}, {shape} {}{listed}", input.format, input.stored_type)
 }

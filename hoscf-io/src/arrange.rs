@@ -1,7 +1,7 @@
 //! Turns a tensor as its file holds it into the one that was asked for.
 
 use crate::error::{Error, Result};
-use crate::reshape::reshape;
+use crate::reshape::{hint, reshape};
 use crate::sparse::made_dense;
 use crate::table::fixed_column;
 use crate::{Format, Input, ReadOptions, SparseArray, Storage, Stored};
@@ -16,9 +16,18 @@ pub(crate) fn arrange(mut input: Input, options: &ReadOptions) -> Result<Input> 
     }
     if let Some(shape) = &options.shape {
         input = reshape(input, shape, options.allowance())?;
+    } else if input.labels.iter().all(|mode| mode.list().is_none() || input.format == Format::Grid)
+    {
+        input.notes.extend(hint(input.stored.shape()));
     }
     input.stored = match input.stored {
         Stored::Sparse(array) => sparse(array, options, &mut input.notes)?,
+        Stored::Edges(_) if options.absent || options.share.is_some() => {
+            return Err(Error::Unsupported("--edges cannot be used with --absent or --mpi".into()));
+        }
+        Stored::Edges(edges) if options.storage == Storage::Dense => {
+            Stored::Dense(edges.to_symmetric_dense(options.allowance())?)
+        }
         _ if options.absent => {
             let cause = "--absent needs a file that lists entries, but this one is a dense array";
             return Err(Error::Unsupported(format!("{cause}; mark unknown entries by NaN")));

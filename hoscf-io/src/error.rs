@@ -68,6 +68,15 @@ pub enum Error {
         /// What would help.
         advice: &'static str,
     },
+    /// One of several files that were to be stacked is at fault.
+    #[error("{}: {cause}", printable(&.path.to_string_lossy()))]
+    #[non_exhaustive]
+    InFile {
+        /// Which of them.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
     /// The file cannot be mapped, or read by ranges.
     #[error("{0}")]
     NotInPlace(String),

@@ -48,6 +48,9 @@ pub enum Stored {
     Sparse(SparseArray),
     /// Every entry, in the narrow type that it is stored in. Only if that was asked for.
     Narrow(Narrow),
+    /// One entry for each edge, with its nodes in ascending order. The tensor has that value at
+    /// every permutation of them. Only if [`edges`](crate::ReadOptions::edges) were asked for.
+    Edges(SparseArray),
 }
 
 impl Stored {
@@ -55,7 +58,7 @@ impl Stored {
     pub fn shape(&self) -> &[usize] {
         match self {
             Self::Dense(data) => data.shape(),
-            Self::Sparse(array) => array.shape(),
+            Self::Sparse(array) | Self::Edges(array) => array.shape(),
             Self::Narrow(narrow) => narrow.shape(),
         }
     }
@@ -64,7 +67,7 @@ impl Stored {
     pub fn dtype(&self) -> Dtype {
         match self {
             Self::Dense(data) => data.dtype(),
-            Self::Sparse(array) => array.dtype(),
+            Self::Sparse(array) | Self::Edges(array) => array.dtype(),
             Self::Narrow(_) => Dtype::F64,
         }
     }

@@ -1,22 +1,8 @@
-use std::path::Path;
-use std::sync::Arc;
-
-use crate::arrange::arrange;
+use crate::Storage;
 use crate::error::{Error, Result, printable};
 use crate::memory::Allowance;
-use crate::sniff::{Content, sniff};
-use crate::source::Source;
 use crate::sparse::Share;
 use crate::table::TableOptions;
-use crate::{Input, Loaded, NpyFile, Storage};
-
-/// Loads the tensor in a file, with the default [`ReadOptions`].
-///
-/// # Errors
-/// As [`ReadOptions::read`].
-pub fn read(path: impl AsRef<Path>) -> Result<Loaded, Error> {
-    ReadOptions::new().read(path)
-}
 
 /// How to read a tensor.
 #[derive(Clone, Debug, Default)]
@@ -97,82 +83,6 @@ impl ReadOptions {
         Self { share: Some(Share { rank: rank % ranks, ranks }), ..self }
     }
 
-    /// Loads the tensor in a file, in the chosen [`Storage`] and with its labels.
-    ///
-    /// # Errors
-    /// As [`ReadOptions::read`].
-    pub fn load(&self, path: impl AsRef<Path>) -> Result<Input, Error> {
-        arrange(self.parse(Source::open(path.as_ref(), self.allowance())?)?, self)
-    }
-
-    /// As [`ReadOptions::load`], from the content of a file.
-    ///
-    /// # Errors
-    /// As [`ReadOptions::read`].
-    pub fn load_bytes(&self, content: impl Into<Vec<u8>>) -> Result<Input, Error> {
-        arrange(self.parse(Source::Memory(Arc::new(content.into())))?, self)
-    }
-
-    /// Loads the tensor in a file as a dense one.
-    ///
-    /// # Errors
-    /// If the file is unreadable, damaged, ambiguous or of an unknown format, holds no tensor or
-    /// several, or holds one that does not fit in memory.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
-        self.for_dense().load(path)?.into_loaded()
-    }
-
-    /// Loads the tensor from the content of a file.
-    ///
-    /// # Errors
-    /// As [`ReadOptions::read`].
-    pub fn read_bytes(&self, content: impl Into<Vec<u8>>) -> Result<Loaded, Error> {
-        self.for_dense().load_bytes(content)?.into_loaded()
-    }
-
-    /// Maps a `.npy` file instead of loading it, so that it may be larger than memory.
-    ///
-    /// The file must not change while the result lives. If another program rewrites it, the entries
-    /// change with it; if one shortens it, the system ends this process.
-    ///
-    /// # Errors
-    /// [`Error::NotInPlace`] unless the file is a `.npy` whose bytes are already entries of the
-    /// type computed in; otherwise as [`ReadOptions::read`].
-    pub fn map(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
-        self.for_dense().map_input(path)?.into_loaded()
-    }
-
-    /// As [`ReadOptions::map`], but with [`narrow`](ReadOptions::narrow) it maps those types too.
-    ///
-    /// # Errors
-    /// As [`ReadOptions::map`].
-    pub fn map_input(&self, path: impl AsRef<Path>) -> Result<Input, Error> {
-        arrange(Self { shape: None, ..self.clone() }.open_npy(path)?.map()?, self)
-    }
-
-    /// Reads the header of a `.npy` file and none of its entries.
-    ///
-    /// # Errors
-    /// [`Error::NotInPlace`] if the file is not a `.npy`; otherwise as [`ReadOptions::read`],
-    /// except that the tensor need not fit in memory.
-    pub fn open_npy(&self, path: impl AsRef<Path>) -> Result<NpyFile, Error> {
-        let is_file = path.as_ref().metadata().map_err(Error::Read)?.is_file();
-        if is_file {
-            let source = Source::open(path.as_ref(), self.allowance())?;
-            if sniff(&mut source.at(0))? == Content::Npy {
-                self.expect_no_variable()?;
-                self.table.expect_none(false)?;
-                if self.shape.is_some() {
-                    let cause = "--shape is not offered for a .npy file that --mpi reads by ranges";
-                    return Err(Error::Unsupported(format!("{cause}; save it in that shape")));
-                }
-                return NpyFile::new(source, self);
-            }
-        }
-        let cause = "--mmap and --mpi need a .npy file; save the tensor with numpy.save";
-        Err(Error::NotInPlace(cause.into()))
-    }
-
     pub(crate) fn allowance(&self) -> Allowance {
         let advice = "save it as .npy, then use --mmap or --mpi";
         Allowance { limit: self.memory_limit, advice }
@@ -180,6 +90,10 @@ impl ReadOptions {
 
     pub(crate) fn keeps_narrow(&self) -> bool {
         self.narrow && self.storage != Storage::Sparse && self.shape.is_none()
+    }
+
+    pub(crate) fn without_shape(&self) -> Self {
+        Self { shape: None, ..self.clone() }
     }
 
     /// For the sizes and indices that describe a tensor.
@@ -196,15 +110,71 @@ impl ReadOptions {
         Err(Error::Unsupported(format!("{cause}, so its unlisted entries are unknown; {advice}")))
     }
 
-    fn for_dense(&self) -> Self {
-        Self { storage: Storage::Dense, narrow: false, ..self.clone() }
-    }
-
     pub(crate) fn expect_no_variable(&self) -> Result<()> {
         let Some(name) = &self.variable else { return Ok(()) };
         Err(Error::Variable {
             cause: format!("there is no array named '{}', so leave out --var", printable(name)),
             contents: vec!["one array without a name".into()],
         })
+    }
+}
+
+/// Options for tables.
+impl ReadOptions {
+    /// Chooses the columns that are modes, by name or by number from 1. Others are ignored, and
+    /// every mode is a set of labels.
+    pub fn modes(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.table.modes = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Chooses the column of values. By default it is the one named `value`, or else the last.
+    pub fn value(mut self, column: impl Into<String>) -> Self {
+        self.table.value = Some(column.into());
+        self
+    }
+
+    /// Reads a table without values: an entry is the number of rows that name it.
+    pub fn tally(mut self, tally: bool) -> Self {
+        self.table.tally = tally;
+        self
+    }
+
+    /// Adds up the rows that have the same coordinates. By default they are refused.
+    pub fn sum(mut self, sum: bool) -> Self {
+        self.table.sum = sum;
+        self
+    }
+
+    /// Reads each row as an edge: its nodes in any order, and perhaps a weight in a column named
+    /// `weight` or `value`. [`load`](ReadOptions::load) gives [`Stored::Edges`](crate::Stored::Edges).
+    pub fn edges(mut self, edges: bool) -> Self {
+        self.table.edges = edges;
+        self
+    }
+
+    /// Reads text as a plain grid of numbers, perhaps with a header row and row labels.
+    pub fn matrix(mut self, matrix: bool) -> Self {
+        self.table.matrix = matrix;
+        self
+    }
+
+    /// Takes the first column of a [`matrix`](ReadOptions::matrix) for labels, even if they are
+    /// numbers.
+    pub fn row_labels(mut self, row_labels: bool) -> Self {
+        self.table.row_labels = row_labels;
+        self
+    }
+
+    /// Says whether a table's first row is a header, where the file leaves that open.
+    pub fn header(mut self, header: bool) -> Self {
+        self.table.header = Some(header);
+        self
+    }
+
+    /// Gives the sizes of a file of coordinates, or reshapes any other tensor in C order.
+    pub fn shape(mut self, shape: impl Into<Vec<usize>>) -> Self {
+        self.shape = Some(shape.into());
+        self
     }
 }

@@ -2,8 +2,8 @@
 
 use hoscf_traits::{Layout, Scalar, entry_count};
 
+use crate::dense::Dense;
 use crate::error::{Error, Result, dimensions};
-use crate::loaded::Dense;
 use crate::memory::Allowance;
 use crate::sparse::check_shape;
 use crate::values::Values;
@@ -24,8 +24,10 @@ pub(crate) fn reshape(mut input: Input, shape: &[usize], allowance: Allowance) -
     input.stored = match input.stored {
         Stored::Sparse(array) => Stored::Sparse(sparse(array, shape, allowance)?),
         Stored::Dense(data) => Stored::Dense(dense(data, shape, allowance)?),
-        Stored::Narrow(_) => {
-            return Err(Error::Unsupported("a narrow array is not reshaped".into()));
+        Stored::Narrow(_) | Stored::Edges(_) => {
+            return Err(Error::Unsupported(
+                "a narrow array or a list of edges is not reshaped".into(),
+            ));
         }
     };
     input.labels.clear();
@@ -74,13 +76,28 @@ fn in_c_order<T: Scalar>(
     let allowance = allowance.advising("--shape copies an array that is in Fortran order");
     let mut values = Values::zeroed(array.entries().len(), dtype, allowance)?;
     let reordered: &mut [T] = bytemuck::cast_slice_mut(values.bytes_mut());
-    for (mut offset, &entry) in array.entries().iter().enumerate() {
-        let mut place = 0;
-        for &length in old {
-            place = place * length + offset % length;
-            offset /= length;
-        }
-        reordered[place] = entry;
-    }
+    for_each_in_c_order(&array, |place, entry| reordered[place] = entry);
     Ok(Dense { layout: Layout::C, ..Dense::fortran(values, shape, "") }.into_data())
+}
+
+/// Calls `take` with each entry, and the place that it has in C order.
+pub(crate) fn for_each_in_c_order<T: Scalar>(array: &Array<T>, mut take: impl FnMut(usize, T)) {
+    let reversed = if array.layout() == Layout::C { &[] } else { array.shape() };
+    for (offset, &entry) in array.entries().iter().enumerate() {
+        let next = |(place, rest): (usize, usize), &length: &usize| {
+            (place * length + rest % length, rest / length)
+        };
+        let (place, rest) = reversed.iter().fold((0, offset), next);
+        take(place + rest, entry);
+    }
+}
+
+/// A vector of 2ⁿ entries is most often the state of n qubits, which is a tensor of order n.
+pub(crate) fn hint(shape: &[usize]) -> Option<String> {
+    let mut long = shape.iter().filter(|&&length| length > 1);
+    let length = long.next().filter(|length| length.is_power_of_two() && long.next().is_none())?;
+    let qubits = Some(length.ilog2()).filter(|&count| count > 1)?;
+    Some(format!(
+        "if these {length} numbers are the state of {qubits} qubits, use --shape 2^{qubits}"
+    ))
 }

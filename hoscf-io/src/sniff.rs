@@ -15,7 +15,9 @@ pub(crate) enum Content {
     },
     Mat73,
     Hdf5,
+    NetCdf,
     Gzip,
+    Bzip2,
     /// No signature: text, if anything.
     Unmarked,
 }
@@ -30,6 +32,12 @@ pub(crate) fn sniff(from: &mut dyn Read) -> Result<Content> {
         _ if head.starts_with(numpy::MAGIC) || numpy::MAGIC.starts_with(head) => Ok(Content::Npy),
         ([b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..], _) => Ok(Content::Zip),
         ([0x1f, 0x8b, ..], _) => Ok(Content::Gzip),
+        // What starts a block, or ends an empty stream, follows the size of the blocks.
+        ([b'B', b'Z', b'h', b'1'..=b'9', rest @ ..], _)
+            if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
+        {
+            Ok(Content::Bzip2)
+        }
         (_, Some(b"\0\x01IM")) => Ok(Content::Mat5 { big_endian: false }),
         (_, Some(b"\x01\0MI")) => Ok(Content::Mat5 { big_endian: true }),
         (_, Some(b"\0\x02IM" | b"\x02\0MI")) => Ok(Content::Mat73),
@@ -40,9 +48,7 @@ pub(crate) fn sniff(from: &mut dyn Read) -> Result<Content> {
         _ if is_matlab_4(head) => {
             refuse("this is a MATLAB 4 file, which is not read; load it and save it with -v7")
         }
-        ([b'C', b'D', b'F', 1 | 2 | 5, ..], _) => {
-            refuse("this is a classic netCDF file; convert it with nccopy -k nc4")
-        }
+        ([b'C', b'D', b'F', 1 | 2 | 5, ..], _) => Ok(Content::NetCdf),
         ([0x0e, 0x03, 0x13, 0x01, ..], _) => refuse("this is an HDF4 file; convert it to HDF5"),
         ([0x80, 2..=5, ..], _) => {
             refuse("this is a Python pickle, which is never opened; save the array with numpy.save")
@@ -75,6 +81,7 @@ pub(crate) fn is_hdf5_after_user_block(source: &Source) -> Result<bool> {
 }
 
 pub(crate) fn unknown_format() -> Error {
-    let known = ".npy, .npz, MATLAB 5 to 7.3, HDF5, netCDF-4, Matrix Market, Tensor Toolbox text and tables";
+    let known =
+        ".npy, .npz, MATLAB 5 to 7.3, HDF5, netCDF, Matrix Market, Tensor Toolbox text and tables";
     Error::Unsupported(format!("the file's format is not one that is read: {known}"))
 }

@@ -54,7 +54,7 @@ impl Values {
     pub fn dtype(&self) -> Dtype {
         match self.held {
             Held::Computed(dtype) => dtype,
-            Held::Narrow(_) => Dtype::F64,
+            Held::Narrow(_) | Held::Bytes(_) => Dtype::F64,
         }
     }
 

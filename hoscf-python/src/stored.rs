@@ -32,6 +32,12 @@ impl<'py> Parts<'py> {
                 self.sparse(|listed| job(&O::SparseC32(listed)))
             }
             "sparse" => self.sparse(|listed| job(&O::SparseC64(listed))),
+            "edges" if self.holds::<f64>() => {
+                self.sparse(|listed| job(&O::SparseF64(listed).into_edges().map_err(bad_input)?))
+            }
+            "edges" => {
+                self.sparse(|listed| job(&O::SparseC64(listed).into_edges().map_err(bad_input)?))
+            }
             _ if self.holds::<f64>() => {
                 job(&factored(kind, &self.arrays()?, O::CpF64, O::TuckerF64, O::TrainF64)?)
             }

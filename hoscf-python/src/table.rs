@@ -1,6 +1,6 @@
 //! Files and tables, read by the command's rules.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hoscf::{Complex64, Layout};
 use hoscf_io::{Data, Error, Input, Narrow, SparseValues, Stored, Table};
@@ -16,24 +16,44 @@ use crate::keywords::Asked;
 /// Ctrl-C is looked for once in so many rows.
 const ROWS_BETWEEN_SIGNALS: usize = 1 << 16;
 
-/// Reads a file, and describes it as `describe` does.
+/// Reads a file, or a stack of them, and describes it as `describe` does.
 #[pyfunction]
-pub fn load<'py>(path: PathBuf, keywords: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyDict>> {
+pub fn load<'py>(
+    paths: Vec<PathBuf>,
+    stacks: bool,
+    keywords: &Bound<'py, PyDict>,
+) -> PyResult<Bound<'py, PyDict>> {
     let (py, request) = (keywords.py(), Asked::new(Verb::Solve, keywords)?.request);
     let threads = request.solver().map_err(bad_input)?.thread_count();
-    let input = py.detach(|| request.reading.open(&path, threads));
-    describe(
-        py,
-        input.map_err(|error| match error {
-            // As `open` raises it, so that the subclass and the file's name are the usual ones.
-            Error::Read(error) if error.raw_os_error().is_some() => {
-                let text = error.to_string();
-                let cause = text.split(" (os error").next().unwrap_or_default().to_owned();
-                PyOSError::new_err((error.raw_os_error(), cause, path.into_os_string()))
-            }
-            other => exception(other),
-        })?,
-    )
+    let paths: Vec<_> = paths.iter().map(PathBuf::as_path).collect();
+    let input = if stacks {
+        request.check_stack().map_err(|refusal| bad_input(refusal.for_python()))?;
+        py.detach(|| request.reading.reader(threads).load_stack(&paths))
+    } else {
+        py.detach(|| request.reading.open(&paths, threads))
+    };
+    describe(py, input.map_err(|error| exception_in(paths.first().copied(), error))?)
+}
+
+fn exception_in(path: Option<&Path>, error: Error) -> PyErr {
+    match error {
+        // As `open` raises it, so that the subclass and the file's name are the usual ones.
+        Error::Read(error) if error.raw_os_error().is_some() => {
+            let text = error.to_string();
+            let cause = text.split(" (os error").next().unwrap_or_default().to_owned();
+            PyOSError::new_err((
+                error.raw_os_error(),
+                cause,
+                path.map(|path| path.as_os_str().to_owned()),
+            ))
+        }
+        Error::InFile { path, cause, .. }
+            if matches!(*cause, Error::Read(_) | Error::Memory { .. }) =>
+        {
+            exception_in(Some(&path), *cause)
+        }
+        other => exception(other),
+    }
 }
 
 /// Makes a tensor of a table. `labels(column)` gives the column's distinct cells as text, and
@@ -84,7 +104,7 @@ fn exception(error: Error) -> PyErr {
 }
 
 /// The keys `shape`, `notes`, `doubts`, `symmetry`, `modes` and `labels` (a list, or the first index, for each mode);
-/// then `dense`, or `indices`, `values` and `incomplete`.
+/// then `dense`, or `indices`, `values`, `edges` and `incomplete`.
 fn describe(py: Python<'_>, input: Input) -> PyResult<Bound<'_, PyDict>> {
     let keys = PyDict::new(py);
     let origin = input.values_from().map(|origin| format!("the values are from {origin}"));
@@ -98,8 +118,9 @@ fn describe(py: Python<'_>, input: Input) -> PyResult<Bound<'_, PyDict>> {
         None => Ok(mode.label(0).into_pyobject(py)?.into_any()),
     });
     keys.set_item("labels", labels.collect::<PyResult<Vec<_>>>()?)?;
+    keys.set_item("edges", matches!(input.stored(), Stored::Edges(_)))?;
     let array = match input.into_stored() {
-        Stored::Sparse(array) => array,
+        Stored::Sparse(array) | Stored::Edges(array) => array,
         dense => return keys.set_item("dense", Entries(dense)).map(|()| keys),
     };
     keys.set_item("incomplete", array.is_incomplete())?;

@@ -1,8 +1,8 @@
 //! A tensor of any type that the solver takes.
 
 use hoscf::{
-    Complex32, Complex64, CpTensor, DenseTensor, Error, NarrowTensor, ShapeError, SparseTensor,
-    Tensor, TensorTrain, TuckerTensor,
+    Complex32, Complex64, CpTensor, DenseTensor, EdgeTensor, Error, NarrowTensor, ShapeError,
+    SparseTensor, Tensor, TensorTrain, TuckerTensor,
 };
 use hoscf_io::{Data, Dtype, Narrow, SparseArray, SparseValues, Stored};
 
@@ -27,6 +27,10 @@ pub enum Operand<'a> {
     SparseC32(SparseTensor<'a, Complex32>),
     /// Sparse and complex, in double precision.
     SparseC64(SparseTensor<'a, Complex64>),
+    /// A list of edges, real.
+    EdgesF64(EdgeTensor<'a, f64>),
+    /// A list of edges, complex.
+    EdgesC64(EdgeTensor<'a, Complex64>),
     /// A CP tensor, real.
     CpF64(CpTensor<'a, f64>),
     /// A CP tensor, complex.
@@ -54,6 +58,8 @@ macro_rules! with_tensor {
             $crate::Operand::SparseF64($tensor) => $body,
             $crate::Operand::SparseC32($tensor) => $body,
             $crate::Operand::SparseC64($tensor) => $body,
+            $crate::Operand::EdgesF64($tensor) => $body,
+            $crate::Operand::EdgesC64($tensor) => $body,
             $crate::Operand::CpF64($tensor) => $body,
             $crate::Operand::CpC64($tensor) => $body,
             $crate::Operand::TuckerF64($tensor) => $body,
@@ -75,6 +81,7 @@ impl<'a> Operand<'a> {
             Stored::Dense(data) => Ok(Self::of_data(data)?),
             Stored::Narrow(narrow) => Ok(Self::Narrow(narrow_tensor(narrow)?)),
             Stored::Sparse(array) => Self::of_sparse(array),
+            Stored::Edges(array) => Self::of_sparse(array)?.into_edges(),
             _ => unreachable!("no other storage is asked for"),
         }
     }
@@ -94,6 +101,18 @@ impl<'a> Operand<'a> {
             SparseValues::C64(values) => {
                 SparseTensor::new(shape, indices, values).map(Self::SparseC64)
             }
+        }
+    }
+
+    /// Takes each entry of a sparse tensor in double precision for an edge.
+    ///
+    /// # Errors
+    /// As [`EdgeTensor::new`], and if the tensor is of another kind.
+    pub fn into_edges(self) -> Result<Self, Error> {
+        match self {
+            Self::SparseF64(listed) => EdgeTensor::new(listed).map(Self::EdgesF64),
+            Self::SparseC64(listed) => EdgeTensor::new(listed).map(Self::EdgesC64),
+            _ => Err(Error::Malformed("the weights of edges must be in double precision".into())),
         }
     }
 
@@ -117,6 +136,8 @@ impl<'a> Operand<'a> {
             Self::F32(_) | Self::SparseF32(_) => Dtype::F32,
             Self::F64(_) | Self::Narrow(_) | Self::SparseF64(_) => Dtype::F64,
             Self::CpF64(_) | Self::TuckerF64(_) | Self::TrainF64(_) => Dtype::F64,
+            Self::EdgesF64(_) => Dtype::F64,
+            Self::EdgesC64(_) => Dtype::C64,
             Self::C32(_) | Self::SparseC32(_) => Dtype::C32,
             Self::C64(_) | Self::SparseC64(_) => Dtype::C64,
             Self::CpC64(_) | Self::TuckerC64(_) | Self::TrainC64(_) => Dtype::C64,

@@ -14,6 +14,8 @@ pub enum Refusal {
     Excludes(&'static str, &'static str),
     /// The two options were given together, which only this verb does not offer.
     ExcludesIn(&'static str, &'static str, Verb),
+    /// The option was given with several files.
+    OneFile(&'static str),
     /// The first option was given without the second.
     Needs(&'static str, &'static str),
 }
@@ -58,6 +60,7 @@ impl Refusal {
             Self::ExcludesIn(name, other, verb) => {
                 format!("{} is not offered with {} and {}", spelt(name), verb.name(), spelt(other))
             }
+            Self::OneFile(name) => format!("{} is not offered with several files", spelt(name)),
             Self::Needs(name, other) => format!("{} needs {}", spelt(name), spelt(other)),
         }
     }

@@ -1,6 +1,7 @@
 //! All that a user asks, but for the tensor.
 
 use hoscf::{BackendError, BackendName, Complex64, Solver};
+use hoscf_io::Storage;
 
 use crate::{Declared, Options, Reading, Refusal, Ridge, Start, Value, Verb};
 
@@ -47,6 +48,23 @@ impl Request {
         }
         let given: Vec<_> = self.options.given().chain(self.reading.given()).collect();
         Refusal::of(self.verb, &given).map_or(Ok(()), Err)
+    }
+
+    /// Checks the options against a stack of several files.
+    ///
+    /// # Errors
+    /// If one of them is not offered with such a stack.
+    pub fn check_stack(&self) -> Result<(), Refusal> {
+        let Self { reading, options, .. } = self;
+        let others = [
+            ("mmap", reading.mmap),
+            ("mpi", options.mpi),
+            ("edges", reading.edges && reading.storage != Storage::Dense),
+        ];
+        others
+            .iter()
+            .find(|(_, is_given)| *is_given)
+            .map_or(Ok(()), |(name, _)| Err(Refusal::OneFile(name)))
     }
 
     /// The most terms that are fitted.

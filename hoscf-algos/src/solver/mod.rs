@@ -18,7 +18,8 @@ use std::sync::{Arc, OnceLock};
 
 use hoscf_traits::{Backend, Complex64, Scalar};
 pub use operands::{
-    CpTensor, NarrowTensor, Operand, SparseIndex, SparseTensor, TensorTrain, TuckerTensor,
+    CpTensor, EdgeTensor, NarrowTensor, Operand, SparseIndex, SparseTensor, TensorTrain,
+    TuckerTensor,
 };
 
 use crate::numeric::cores::default_threads;

@@ -11,6 +11,7 @@ mod collective;
 mod correction;
 mod deflated;
 mod dense;
+mod edges;
 mod factor_matrices;
 pub mod factored;
 mod form;
@@ -30,6 +31,7 @@ pub use capabilities::{Asymmetry, ModeGram, Projects, ReadsEntries, SuggestsStar
 pub use collective::{Collective, OneRank, agree, require_same_tensor, unite};
 pub use deflated::Deflated;
 pub use dense::{Dense, Entries, Native, Run, Shard, dense_bytes, projection_len, share_dense};
+pub use edges::{Edges, orderings};
 pub use factor_matrices::{FactorMatrices, LANES, Update};
 pub use form::Form;
 pub use incomplete::{

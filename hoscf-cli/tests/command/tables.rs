@@ -72,3 +72,30 @@ fn labels_that_contradict_the_options_are_refused() {
     folder.run("solve path.csv --symmetric").refused(1, "different labels");
     folder.run("solve path.csv --row-labels").refused(2, "--matrix");
 }
+
+#[test]
+fn the_summary_of_a_list_of_edges_names_the_central_nodes() {
+    let folder = Folder::new();
+    fs::write(folder.path("star.csv"), "from,to,weight\n=hub,a,3\nb,=hub,4\n").unwrap();
+    let summary = folder.run("solve star.csv --edges --symmetric").out;
+    assert!(
+        summary.contains("central    node  =hub (0.71), b (0.57), a (0.42)\nwork"),
+        "{summary}"
+    );
+    assert_near(&folder.report("solve star.csv --edges")["lambda"], 5.0);
+    folder.run("solve star.csv --edges --missing").refused(2, "--missing");
+}
+
+#[test]
+fn several_files_are_one_tensor_and_none_is_overwritten() {
+    let folder = Folder::new();
+    fs::write(folder.path("a.csv"), "3,0\n0,0\n").unwrap();
+    fs::write(folder.path("b.csv"), "4,0\n0,1\n").unwrap();
+    let report = folder.report("solve a.csv b.csv --matrix");
+    assert_near(&report["lambda"], 5.0);
+    assert_eq!(report["heaviest"][0][0]["label"], "b.csv");
+    assert_near(&folder.report("batch a.csv b.csv --matrix --order 2")["values"][1], 4.0);
+    folder.run("solve a.csv b.csv --matrix --output b.csv").refused(1, "overwrite");
+    folder.run("solve diagonal.npy rough.npy").refused(1, "rough.npy: its shape is 7×6×9×5");
+    folder.run("solve diagonal.npy diagonal.npy --mmap").refused(2, "several files");
+}

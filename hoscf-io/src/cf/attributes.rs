@@ -6,6 +6,9 @@ use crate::Dtype;
 use crate::element::{Element, Part};
 use crate::error::Result;
 
+/// More names than this in one attribute would not fit a file's list of variables.
+const MOST_NAMES: usize = 250_000;
+
 pub(crate) trait Attributes {
     fn has(&self, name: &str) -> bool;
 
@@ -35,7 +38,7 @@ pub(crate) trait Attributes {
         for attribute in ["coordinates", "bounds", "climatology"] {
             let text = self.text(attribute)?.unwrap_or_default();
             let words = text.split(|c: char| c.is_whitespace() || c == ',');
-            names.extend(words.filter(|word| !word.is_empty()).map(String::from));
+            names.extend(words.filter(|word| !word.is_empty()).take(MOST_NAMES).map(String::from));
         }
         Ok(names)
     }

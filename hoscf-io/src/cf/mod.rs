@@ -2,8 +2,12 @@
 //! follow them, and so do many other HDF5 files.
 
 mod attributes;
+mod axis;
+mod calendar;
 mod packing;
+mod time;
 mod validity;
 
 pub(crate) use attributes::Attributes;
+pub(crate) use axis::{Axes, number_labels, text_label};
 pub(crate) use packing::Packing;

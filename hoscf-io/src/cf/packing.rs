@@ -1,10 +1,12 @@
 //! Packed and missing values.
 
-use hoscf_traits::Complex64;
+use hoscf_traits::{Complex64, Layout};
 
 use super::Attributes;
 use super::validity::{Bound, Validity};
-use crate::element::{Element, Number};
+use crate::ReadOptions;
+use crate::dense::Dense;
+use crate::element::{Element, Held, Number};
 use crate::error::{Error, Result};
 use crate::values::Values;
 
@@ -106,16 +108,36 @@ impl Packing {
         }
     }
 
-    pub fn changes_nothing(&self) -> bool {
+    /// A coordinate outside its stated range, such as a longitude of 190, still names its place.
+    pub(super) fn for_coordinates(self) -> Self {
+        Self { valid: EVERYTHING, ..self }
+    }
+
+    /// Makes the array that `read` gives as stored, in C order, into the one that it means.
+    pub fn load(
+        &self,
+        shape: &[usize],
+        options: &ReadOptions,
+        read: impl FnOnce(Element, Held) -> Result<Values>,
+    ) -> Result<Dense> {
+        let (element, narrow) = (self.element, options.keeps_narrow() && self.changes_nothing());
+        let mut values =
+            read(element, element.held_in(element.computed_in(options.complex), narrow))?;
+        let mut notes = self.unpack(&mut values);
+        notes.extend(element.note());
+        Ok(Dense { layout: Layout::C, notes, ..Dense::fortran(values, shape, element.name()) })
+    }
+
+    fn changes_nothing(&self) -> bool {
         !self.rescales() && self.markers.is_empty() && self.valid == EVERYTHING
     }
 
-    fn rescales(&self) -> bool {
+    pub(super) fn rescales(&self) -> bool {
         (self.scale, self.offset) != (1.0, 0.0)
     }
 
     /// Turns stored values into those that they mean, and returns notes on what was done.
-    pub fn unpack(&self, values: &mut Values) -> Vec<String> {
+    pub(super) fn unpack(&self, values: &mut Values) -> Vec<String> {
         let (mut notes, mut missing, mut invalid) = (Vec::from_iter(self.ignored.clone()), 0, 0);
         if self.changes_nothing() {
             return notes;

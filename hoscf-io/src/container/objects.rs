@@ -4,8 +4,8 @@
 use hoscf_traits::{MAX_ORDER, ShapeError, entry_count};
 
 use super::{Kind, Node, Parsed, Store, expect_modes, product};
+use crate::dense::Dense;
 use crate::error::{Error, Result, dimensions, printable};
-use crate::loaded::Dense;
 use crate::values::Values;
 use crate::{Dtype, ReadOptions, SparseArray};
 

@@ -45,6 +45,8 @@ pub(crate) enum Held {
     Computed(Dtype),
     /// As stored, in this machine's byte order.
     Narrow(NarrowType),
+    /// Exactly as stored, in so many bytes. These are for labels, and never a tensor's entries.
+    Bytes(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,7 @@ impl Held {
             Self::Computed(dtype) => dtype.size(),
             Self::Narrow(NarrowType::U8 | NarrowType::I8) => 1,
             Self::Narrow(_) => 2,
+            Self::Bytes(size) => size,
         }
     }
 }
@@ -80,6 +83,15 @@ pub(crate) enum Part {
 }
 
 impl Element {
+    /// So many bytes that are only to be copied.
+    pub fn opaque(size: usize) -> Self {
+        Self {
+            number: Number::Unsigned(size),
+            complex: false,
+            big_endian: cfg!(target_endian = "big"),
+        }
+    }
+
     pub fn size(self) -> usize {
         self.number.size() * if self.complex { 2 } else { 1 }
     }
@@ -134,7 +146,7 @@ impl Element {
                     && self.complex == dtype.is_complex()
             }
             // Any byte but 0 is true.
-            Held::Narrow(_) => self.number != Number::Bool,
+            Held::Narrow(_) | Held::Bytes(_) => self.number != Number::Bool,
         };
         is_same_type && !self.is_swapped()
     }

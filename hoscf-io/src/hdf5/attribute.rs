@@ -1,10 +1,13 @@
 //! The attributes of an object. Each is parsed only if it is asked for.
 
+use hdf5_reader::Datatype;
+use hdf5_reader::io::Cursor;
 use hdf5_reader::messages::attribute::{self, AttributeMessage};
+use hdf5_reader::messages::datatype::ReferenceType;
 use hdf5_reader::messages::{MSG_ATTRIBUTE, MSG_ATTRIBUTE_INFO, attribute_info};
 
 use super::datatype::element;
-use super::file::File;
+use super::file::{File, failed};
 use super::object::Object;
 use super::strings::Strings;
 use crate::cf::{self, Attributes as _};
@@ -35,6 +38,30 @@ impl<'a> Attributes<'a> {
         Ok(self.numbers(name)?.first().and_then(|number| whole_number(number.re)))
     }
 
+    /// None unless the attribute holds text.
+    pub(super) fn strings(&self, name: &str) -> Result<Vec<String>> {
+        let Some(found) = self.parsed(name)? else { return Ok(Vec::new()) };
+        let split = |strings: Strings| strings.split(&found.raw_data, self.file, MOST_TEXT);
+        Strings::of(&found.datatype).map_or(Ok(Vec::new()), split)
+    }
+
+    /// The first address, if any, in each of the attribute's first `count` lists of references.
+    pub(super) fn first_references(&self, name: &str, count: usize) -> Result<Vec<Option<u64>>> {
+        let Some(AttributeMessage { datatype: Datatype::VarLen { base, .. }, raw_data, .. }) =
+            self.parsed(name)?
+        else {
+            return Ok(Vec::new());
+        };
+        let Datatype::Reference { ref_type: ReferenceType::Object, size } = *base else {
+            return Ok(Vec::new());
+        };
+        let first = |list: &[u8]| {
+            let addresses = self.file.heap_object(list, size.into()).map_err(failed)?;
+            Ok(Cursor::new(&addresses).read_offset(self.file.offset_size).ok())
+        };
+        raw_data.chunks_exact(self.file.heap_reference_size()).take(count).map(first).collect()
+    }
+
     fn parsed(&self, name: &str) -> Result<Option<AttributeMessage>> {
         self.body(name).map(|body| self.file.parse(attribute::parse, body)).transpose()
     }
@@ -55,11 +82,7 @@ impl cf::Attributes for Attributes<'_> {
     }
 
     fn text(&self, name: &str) -> Result<Option<String>> {
-        let Some(AttributeMessage { datatype, raw_data, .. }) = self.parsed(name)? else {
-            return Ok(None);
-        };
-        let Some(kind) = Strings::of(&datatype, self.file) else { return Ok(None) };
-        let strings = kind.split(&raw_data, self.file, MOST_TEXT)?;
+        let strings = self.strings(name)?;
         Ok((!strings.is_empty()).then(|| strings.join(" ").trim().into()))
     }
 

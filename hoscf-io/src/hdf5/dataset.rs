@@ -10,7 +10,7 @@ use super::file::{File, damaged};
 use super::object::Object;
 use crate::container::{Extent, Kind, product};
 use crate::element::{Element, Held, Number, Part};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::Allowance;
 use crate::values::Values;
 
@@ -50,7 +50,7 @@ impl<'a> Dataset<'a> {
             Err(Kind::Unread(what.into(), Extent { entries, order: self.shape.len() }))
         };
         match self.entry {
-            Entry::Text => Err(Kind::Text(None)),
+            Entry::Text(_) => Err(Kind::Text(None)),
             Entry::Reference(_) => Err(Kind::Other("references".into())),
             Entry::Unread(what, numbers_each) => unread(what, numbers_each),
             _ if matches!(self.layout, [4 | 5, VIRTUAL_LAYOUT, ..]) => {
@@ -72,6 +72,14 @@ impl<'a> Dataset<'a> {
         let element = Element { number, complex: false, big_endian: false };
         let values = self.values(element, crate::Dtype::F64.into(), allowance)?;
         Ok((0..values.count()).map(move |index| values.get(index).re as u64))
+    }
+
+    /// The entries in C order as they are stored, in `size` bytes each.
+    pub(super) fn bytes(&self, size: usize, allowance: Allowance) -> Result<Values> {
+        if self.object.first(message::MSG_EXTERNAL_FILES).is_some() {
+            return Err(Error::Unsupported("it lies in another file".into()));
+        }
+        self.values(Element::opaque(size), Held::Bytes(size), allowance)
     }
 
     /// The bytes that stand for an entry that was never written, unless they are all zero.

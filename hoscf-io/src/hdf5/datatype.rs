@@ -1,9 +1,10 @@
 //! What the entries of a dataset are.
 
 use hdf5_reader::io::Cursor;
-use hdf5_reader::messages::datatype::{self, ReferenceType, VarLenKind};
+use hdf5_reader::messages::datatype::{self, ReferenceType};
 use hdf5_reader::{ByteOrder, Datatype};
 
+use super::strings::Strings;
 use crate::element::{Element, Number};
 
 #[derive(Clone, Copy)]
@@ -13,7 +14,7 @@ pub(crate) enum Entry {
     Code(Element),
     /// The address of an object, in so many bytes.
     Reference(usize),
-    Text,
+    Text(Strings),
     /// A description, and how many numbers one entry may stand for.
     Unread(&'static str, usize),
 }
@@ -41,13 +42,13 @@ impl Entry {
         let Ok(parsed) = datatype::parse(&mut Cursor::new(message), message.len()) else {
             return foreign;
         };
+        if let Some(strings) = Strings::of(&parsed.datatype) {
+            return Self::Text(strings);
+        }
         let numbers = (parsed.size as usize).div_ceil(8);
         let code = |integer: &Datatype| element(integer).map_or(foreign, Self::Code);
         match parsed.datatype {
             Datatype::FixedPoint { .. } | Datatype::FloatingPoint { .. } => foreign,
-            Datatype::String { .. } | Datatype::VarLen { kind: VarLenKind::String, .. } => {
-                Self::Text
-            }
             Datatype::Reference { ref_type: ReferenceType::Object, size } => {
                 Self::Reference(size.into())
             }

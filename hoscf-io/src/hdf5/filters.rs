@@ -6,11 +6,9 @@ use hdf5_reader::FilterRegistry;
 use hdf5_reader::filters::{FILTER_DEFLATE, FILTER_SCALEOFFSET, FILTER_SHUFFLE};
 use hdf5_reader::messages::filter_pipeline::FilterDescription;
 
+use super::codecs;
 use super::file::{damaged, failed};
 use crate::error::{Error, Result, printable};
-
-/// h5py's own compressor.
-const FILTER_LZF: u16 = 32000;
 
 pub(super) struct Filters<'a> {
     pipeline: &'a [FilterDescription],
@@ -42,8 +40,7 @@ impl<'a> Filters<'a> {
                     let undone = self.standard.apply_with_limit(filter, &chunk, width, Some(most));
                     undone.map_err(failed)?
                 }
-                FILTER_LZF => lzf(&chunk, most).ok_or_else(|| damaged("a chunk is not LZF"))?,
-                _ => return Err(unknown(filter)),
+                id => codecs::undo(id, &chunk, most).ok_or_else(|| unknown(filter))??,
             });
         }
         if chunk.len() != self.chunk_size {
@@ -57,29 +54,5 @@ impl<'a> Filters<'a> {
 fn unknown(filter: &FilterDescription) -> Error {
     let name = filter.name.as_deref().map(|name| format!(" ({})", printable(name)));
     let cause = format!("HDF5 filter {}{} is not read", filter.id, name.unwrap_or_default());
-    Error::Unsupported(format!("{cause}; save the array with gzip, lzf or no compression"))
-}
-
-/// Each byte of control starts a literal run, or a copy of earlier output.
-fn lzf(mut input: &[u8], most: usize) -> Option<Vec<u8>> {
-    let mut output = Vec::new();
-    output.try_reserve_exact(most).ok()?;
-    while let Some(&control) = input.split_off_first() {
-        let (mut length, low_bits) = (usize::from(control >> 5), usize::from(control & 31));
-        if length == 0 {
-            output.extend_from_slice(input.split_off(..=low_bits)?);
-        } else {
-            if length == 7 {
-                length += usize::from(*input.split_off_first()?);
-            }
-            let distance = (low_bits << 8) + usize::from(*input.split_off_first()?) + 1;
-            let start = output.len().checked_sub(distance)?;
-            // The copy may overlap what it writes.
-            (start..start + length + 2).for_each(|earlier| output.push(output[earlier]));
-        }
-        if output.len() > most {
-            return None;
-        }
-    }
-    Some(output)
+    Error::Unsupported(format!("{cause}; save the array with gzip, zstd or no compression"))
 }

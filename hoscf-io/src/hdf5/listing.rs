@@ -38,6 +38,11 @@ impl Listing {
         Ok(Self { nodes, ..lister.found })
     }
 
+    /// The name that the object at this address has in its group.
+    pub fn name(&self, address: u64) -> Option<&str> {
+        self.paths.get(&address)?.rsplit('/').next()
+    }
+
     /// Leaves coordinates to be taken by name, and codes too if they only go with larger data.
     fn set_aside(&self, nodes: &mut [Node]) {
         let mut arrays = HashMap::new();

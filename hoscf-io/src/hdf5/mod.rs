@@ -7,6 +7,7 @@
 
 mod attribute;
 mod chunks;
+mod codecs;
 mod dataset;
 mod datatype;
 mod file;
@@ -16,6 +17,7 @@ mod heap;
 mod listing;
 mod object;
 mod plain;
+mod scales;
 mod strings;
 
 pub(crate) use attribute::Attributes;

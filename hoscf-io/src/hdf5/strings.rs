@@ -9,24 +9,29 @@ use crate::source::up_to_nul;
 
 /// How the strings of an array are stored.
 #[derive(Clone, Copy)]
-pub(super) struct Strings {
-    /// Bytes in the array for each string.
+pub(crate) struct Strings {
+    /// Bytes in each string, if they lie in the array.
     pub size: usize,
-    /// Whether those bytes only say where in a heap it lies.
+    /// Whether the array only says where in a heap each lies.
     pub in_heap: bool,
 }
 
 impl Strings {
-    pub fn of(datatype: &Datatype, file: &File) -> Option<Self> {
+    pub fn of(datatype: &Datatype) -> Option<Self> {
         match *datatype {
             Datatype::String { size: StringSize::Fixed(size @ 1..), .. } => {
                 Some(Self { size: size as usize, in_heap: false })
             }
             Datatype::VarLen { kind: VarLenKind::String, .. } => {
-                Some(Self { size: file.heap_reference_size(), in_heap: true })
+                Some(Self { size: 0, in_heap: true })
             }
             _ => None,
         }
+    }
+
+    /// Bytes in the array for each string.
+    pub fn size(self, file: &File) -> usize {
+        if self.in_heap { file.heap_reference_size() } else { self.size }
     }
 
     /// The strings of an array, unless they take more than `most` bytes.
@@ -41,6 +46,6 @@ impl Strings {
             most = most.checked_sub(size_of::<String>() + text.len()).ok_or_else(too_long)?;
             Ok(text)
         };
-        stored.chunks_exact(self.size).map(string).collect()
+        stored.chunks_exact(self.size(file)).map(string).collect()
     }
 }

@@ -2,12 +2,13 @@
 
 use hoscf_traits::entry_count;
 
+use super::codes::class;
+use super::sparse::sparse_matrix;
 use super::stream::{Stream, Tag};
-use super::{class, sparse_matrix};
 use crate::container::Parsed;
+use crate::dense::Dense;
 use crate::element::{Element, Held, Number, Part};
 use crate::error::Result;
-use crate::loaded::Dense;
 use crate::source::Source;
 use crate::values::Values;
 use crate::{Dtype, ReadOptions};

@@ -1,8 +1,9 @@
 //! Lists the arrays of a MATLAB 5 to 7 file.
 
 use super::array::Listed;
+use super::classdef;
+use super::codes::{CELLS, HEADER, LONGEST_WORD, class, tag};
 use super::stream::Stream;
-use super::{CELLS, HEADER, LONGEST_WORD, class, classdef, tag};
 use crate::container::{Catalogue, DEEPEST_NESTING, Kind, Members, Node, Parsed, Store, product};
 use crate::error::{Result, printable};
 use crate::source::{Source, up_to_nul};

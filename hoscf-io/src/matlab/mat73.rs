@@ -1,19 +1,18 @@
 //! Reads the arrays of a MATLAB 7.3 file, which is HDF5 with MATLAB's attributes.
 
+use super::classdef;
+use super::parts73::{CLASS, member, sparse_shape};
+use super::sparse::sparse_matrix;
 use super::variables73::Lister;
-use super::{classdef, sparse_matrix};
 use crate::cf::Attributes as _;
-use crate::container::{Catalogue, Kind, Node, Parsed, Store, product};
+use crate::container::{Catalogue, Kind, Node, Parsed, Store};
+use crate::dense::Dense;
 use crate::element::{Element, Number};
 use crate::error::Result;
-use crate::hdf5::{Attributes, Dataset, File, Link, Object, Target, damaged};
-use crate::loaded::Dense;
+use crate::hdf5::{Attributes, Dataset, File, Object, damaged};
 use crate::source::Source;
 use crate::values::Values;
 use crate::{Dtype, Format, ReadOptions};
-
-pub(super) const CLASS: &str = "MATLAB_class";
-pub(super) const SPARSE_ROWS: &str = "MATLAB_sparse";
 
 /// An array's key is its address.
 pub(crate) struct Mat73(File);
@@ -90,27 +89,4 @@ fn numbers(
     let held = element.held_in(element.computed_in(options.complex), options.keeps_narrow());
     let values = dataset.values(element, held, options.allowance())?;
     Ok((values, element, dataset.shape.into_iter().rev().collect()))
-}
-
-fn member(file: &File, group: &Object, name: &str) -> Result<Option<Object>> {
-    match group.links(file, &mut Catalogue::default())?.into_iter().find(|link| link.name == name) {
-        Some(Link { target: Target::Address(address), .. }) => {
-            Object::read(file, address).map(Some)
-        }
-        Some(_) => Err(damaged("a part of an array is a link")),
-        None => Ok(None),
-    }
-}
-
-pub(super) fn sparse_shape(
-    file: &File,
-    group: &Object,
-    attributes: &Attributes<'_>,
-) -> Result<Vec<usize>> {
-    let (Some(rows), Some(starts)) =
-        (attributes.whole_number(SPARSE_ROWS)?, member(file, group, "jc")?)
-    else {
-        return Err(damaged("a sparse matrix lacks its height or its column pointers"));
-    };
-    Ok(vec![rows, product(&Dataset::of(&starts, file)?.shape).saturating_sub(1)])
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::tag;
+use super::codes::tag;
 use crate::element::{Element, Number};
 use crate::error::{Error, Result};
 use crate::source::{Cursor, Source, discard, read_up_to};

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::mat73::{CLASS, SPARSE_ROWS, sparse_shape};
-use super::{CELLS, LONGEST_WORD, classdef};
+use super::classdef;
+use super::codes::{CELLS, LONGEST_WORD};
+use super::parts73::{CLASS, SPARSE_ROWS, sparse_shape};
 use crate::cf::Attributes as _;
 use crate::container::{Catalogue, DEEPEST_NESTING, Kind, Members, Node, object_of, product};
 use crate::error::Result;

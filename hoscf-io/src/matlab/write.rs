@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use hoscf_traits::Layout;
 
-use super::{class, tag};
+use super::codes::{class, tag};
 use crate::element::Number;
 use crate::result::Named;
 

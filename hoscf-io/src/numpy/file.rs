@@ -128,6 +128,7 @@ impl NpyFile {
         let stored = match self.held {
             Held::Computed(dtype) => Stored::Dense(Data::new(dtype, backing, shape, layout)),
             Held::Narrow(kind) => Stored::Narrow(Narrow::new(kind, backing, shape, layout)),
+            Held::Bytes(_) => unreachable!("a tensor's entries are held as numbers"),
         };
         let notes = ["mapped, not loaded".into()].into_iter().chain(self.notes()).collect();
         Ok(Input::new(stored, Format::Npy, self.stored_type, notes))

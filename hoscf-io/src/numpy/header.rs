@@ -1,16 +1,15 @@
 //! The header of a `.npy` file.
 
-use std::fmt;
 use std::io::Read;
 
 use hoscf_traits::{Layout, entry_count};
 
 use super::MAGIC;
-use super::literal::{self, bad};
+use super::literal::{self, NotNumbers, bad};
 use crate::ReadOptions;
+use crate::dense::Dense;
 use crate::element::{Element, Part, foreign_long_double};
-use crate::error::{Error, Result, printable};
-use crate::loaded::Dense;
+use crate::error::{Error, Result};
 use crate::source::read_up_to;
 use crate::values::Values;
 
@@ -23,29 +22,6 @@ pub(crate) struct Header {
     pub layout: Layout,
     /// Bytes before the first entry.
     pub length: u64,
-}
-
-/// What an array holds instead of numbers.
-pub(crate) enum NotNumbers {
-    Strings,
-    Times,
-    Pickles,
-    Records,
-    UnknownType(String),
-}
-
-impl fmt::Display for NotNumbers {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Strings => f.write_str("strings, not numbers"),
-            Self::Times => f.write_str("dates or durations, not numbers"),
-            Self::Pickles => f.write_str("pickled Python objects, which are never opened"),
-            Self::Records => f.write_str("records, not numbers; save one numeric field"),
-            Self::UnknownType(descr) => {
-                write!(f, "the type '{}', which is not read", printable(descr))
-            }
-        }
-    }
 }
 
 impl Header {
@@ -78,7 +54,8 @@ impl Header {
             return Err(bad(format!("it claims {size} bytes; the limit is {LONGEST_HEADER}")));
         }
         let text = take(size)?;
-        literal::parse(&String::from_utf8_lossy(&text), length)
+        let described = literal::parse(&String::from_utf8_lossy(&text))?;
+        Ok(described.map(|(element, shape, layout)| Self { element, shape, layout, length }))
     }
 
     /// Checks that a file of `length` bytes holds every entry, and returns their number and size.

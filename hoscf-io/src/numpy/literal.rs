@@ -1,14 +1,41 @@
 //! The Python dictionary in a `.npy` header, parsed and never evaluated.
 
+use std::fmt;
+
 use hoscf_traits::Layout;
 
-use super::header::{Header, NotNumbers};
 use crate::element::{Element, Number};
 use crate::error::{Error, Result, printable};
 
+/// The type, the shape and the order of an array.
+type Described = (Element, Vec<usize>, Layout);
+
+/// What an array holds instead of numbers.
+pub(crate) enum NotNumbers {
+    Strings,
+    Times,
+    Pickles,
+    Records,
+    UnknownType(String),
+}
+
+impl fmt::Display for NotNumbers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Strings => f.write_str("strings, not numbers"),
+            Self::Times => f.write_str("dates or durations, not numbers"),
+            Self::Pickles => f.write_str("pickled Python objects, which are never opened"),
+            Self::Records => f.write_str("records, not numbers; save one numeric field"),
+            Self::UnknownType(descr) => {
+                write!(f, "the type '{}', which is not read", printable(descr))
+            }
+        }
+    }
+}
+
 /// `length` is that of the whole header.
-pub(super) fn parse(text: &str, length: u64) -> Result<Result<Header, NotNumbers>> {
-    Literal { rest: text }.dictionary(length)
+pub(super) fn parse(text: &str) -> Result<Result<Described, NotNumbers>> {
+    Literal { rest: text }.dictionary()
 }
 
 pub(super) fn bad(cause: impl std::fmt::Display) -> Error {
@@ -20,7 +47,7 @@ struct Literal<'a> {
 }
 
 impl<'a> Literal<'a> {
-    fn dictionary(mut self, length: u64) -> Result<Result<Header, NotNumbers>> {
+    fn dictionary(mut self) -> Result<Result<Described, NotNumbers>> {
         let (mut element, mut layout, mut shape) = (None, None, None);
         self.expect("{")?;
         while !self.accept("}") {
@@ -46,9 +73,7 @@ impl<'a> Literal<'a> {
             return Err(self.expected("the end"));
         }
         match (element, layout, shape) {
-            (Some(element), Some(layout), Some(shape)) => {
-                Ok(Ok(Header { element, shape, layout, length }))
-            }
+            (Some(element), Some(layout), Some(shape)) => Ok(Ok((element, shape, layout))),
             _ => Err(bad("one of descr, fortran_order and shape is missing")),
         }
     }

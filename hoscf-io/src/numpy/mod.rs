@@ -4,6 +4,7 @@ mod archive;
 mod file;
 mod header;
 mod literal;
+mod members;
 mod sparse;
 mod write;
 

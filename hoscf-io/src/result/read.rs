@@ -6,8 +6,8 @@ use hoscf_traits::{Layout, MAX_ORDER, Scalar, ShapeError};
 use super::{FACTOR, VECTORS, VERSION, WEIGHTS};
 use crate::ReadOptions;
 use crate::container::{self, Catalogue};
+use crate::dense::Dense;
 use crate::error::{Error, Result, dimensions};
-use crate::loaded::Dense;
 use crate::sniff::sniff;
 use crate::source::Source;
 

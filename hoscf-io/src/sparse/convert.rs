@@ -3,8 +3,8 @@
 use hoscf_traits::{Complex64, Layout, Scalar, entry_count};
 
 use super::{SparseArray, entry_size, with_values};
+use crate::dense::Dense;
 use crate::error::Result;
-use crate::loaded::Dense;
 use crate::memory::Allowance;
 use crate::values::Values;
 use crate::{Array, Data, Dtype};
@@ -27,6 +27,21 @@ impl SparseArray {
     /// In Fortran order. Entries that are unknown become NaN.
     pub(crate) fn to_dense(&self, allowance: Allowance) -> Result<Data> {
         Ok(Dense::fortran(self.dense_values(allowance)?, &self.shape, "").into_data())
+    }
+
+    /// Each entry, whose indices must ascend, at every permutation of them.
+    pub(crate) fn to_symmetric_dense(&self, allowance: Allowance) -> Result<Data> {
+        let (mut values, nodes) = (self.dense_values(allowance)?, self.shape[0]);
+        let mut index = vec![0; self.shape.len()];
+        for offset in 0..values.count() {
+            index.iter_mut().fold(offset, |rest, i| {
+                *i = rest % nodes;
+                rest / nodes
+            });
+            index.sort_unstable();
+            values.set(offset, values.get(index.iter().rfold(0, |at, i| at * nodes + i)));
+        }
+        Ok(Dense::fortran(values, &self.shape, "").into_data())
     }
 
     pub(crate) fn dense_values(&self, allowance: Allowance) -> Result<Values> {

@@ -39,7 +39,7 @@ macro_rules! with_values {
         }
     };
 }
-use with_values;
+pub(crate) use with_values;
 
 /// A sparse tensor that owns its entries.
 ///

@@ -60,6 +60,17 @@ impl Cells {
         Ok(())
     }
 
+    /// Gives a cell its entry, unless it has one. Then that one's value is returned.
+    pub fn insert(&mut self, cell: &[u32], value: Complex64) -> Result<Option<Complex64>> {
+        let Some(entry) = self.entries.find(&self.indices, cell.iter().copied()) else {
+            return self.add(cell, value).map(|_| None);
+        };
+        Ok(Some(Complex64::new(
+            self.real[entry],
+            self.imaginary.get(entry).copied().unwrap_or(0.0),
+        )))
+    }
+
     /// Adds to a cell's entry, and tells whether it had one already.
     pub fn add(&mut self, cell: &[u32], value: Complex64) -> Result<bool> {
         if !self.is_own(cell) {

@@ -7,6 +7,7 @@ use hoscf_traits::{MAX_ORDER, ShapeError};
 use super::options::TableOptions;
 use super::vocabulary::{is_missing, normalised, number};
 use crate::error::{Error, Result, listing, printable};
+use crate::values::whole_number;
 
 /// Names that promise values, so that such a column is not taken for a mode unasked.
 const VALUE_NAMES: [&str; 14] = [
@@ -30,6 +31,22 @@ pub(crate) fn is_value_name(name: &str) -> bool {
     VALUE_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
 }
 
+pub(crate) fn is_weight_name(name: &str) -> bool {
+    ["weight", "weights", "value"].iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
+/// Whether a column's name is a usual one for nodes, such as `source` or `Node_2`.
+pub(crate) fn is_node_name(name: &str) -> bool {
+    const STEMS: [&str; 10] =
+        ["node", "vertex", "member", "source", "target", "src", "dst", "dest", "from", "to"];
+    let name = name.to_ascii_lowercase();
+    let is_suffix = |rest: &str| {
+        let rest = rest.trim_matches(|c: char| !c.is_alphabetic());
+        matches!(rest, "" | "a" | "b" | "c" | "d" | "id" | "node" | "nodeid" | "ination")
+    };
+    STEMS.iter().any(|stem| name.strip_prefix(stem).is_some_and(is_suffix))
+}
+
 /// The top of a table: all that the choice of columns goes by.
 pub(crate) struct Sample<'a> {
     pub width: usize,
@@ -48,7 +65,7 @@ impl Sample<'_> {
         self.column(column).all(|cell| seen.insert(cell))
     }
 
-    fn is_numeric(&self, column: usize) -> bool {
+    pub fn is_numeric(&self, column: usize) -> bool {
         self.column(column).all(|cell| number(cell).is_some() || is_missing(cell))
     }
 
@@ -115,10 +132,11 @@ impl Columns {
         let names = sample.names.iter().map(|name| normalised(name).into_owned()).collect();
         let mut columns = Self { modes, value: None, counters: 0, names };
         if !options.tally {
-            columns.value = Some(match &options.value {
-                Some(name) => sample.find(name, "--value")?,
-                None => columns.default_value(sample)?,
-            });
+            columns.value = match &options.value {
+                Some(name) => Some(sample.find(name, "--value")?),
+                None if options.edges => columns.weights(),
+                None => Some(columns.default_value(sample)?),
+            };
         }
         if columns.modes.is_empty() {
             let others = (0..sample.width).filter(|&column| Some(column) != columns.value);
@@ -127,8 +145,47 @@ impl Columns {
             let is_counter = |&at: &usize| columns.modes[at] == at && sample.counts_rows(at);
             columns.counters = spare.take_while(is_counter).count();
             columns.modes.drain(..columns.counters);
+            if options.edges {
+                columns.expect_only_nodes(sample)?;
+            }
+        }
+        if options.edges && columns.modes.len() < 2 {
+            return Err(Error::Unsupported(
+                "an edge needs two or more nodes, each in its own column".into(),
+            ));
         }
         columns.check().map(|()| columns)
+    }
+
+    fn weights(&self) -> Option<usize> {
+        (0..self.names.len())
+            .rfind(|at| is_weight_name(&self.names[*at]) && !self.modes.contains(at))
+    }
+
+    /// Refuses a column beyond the first two that seems to say something else of each edge.
+    fn expect_only_nodes(&self, sample: &Sample) -> Result<()> {
+        let [first, second, others @ ..] = &self.modes[..] else { return Ok(()) };
+        let is_named = |column: usize, test: fn(&str) -> bool| {
+            self.name(column).is_some_and(|name| test(&name))
+        };
+        let is_count = |column| {
+            sample.column(column).all(|cell| number(cell).and_then(whole_number).is_some())
+        };
+        let stands_out = |&&column: &&usize| {
+            let pair = [*first, *second];
+            is_named(column, is_value_name)
+                || pair.iter().all(|&at| is_named(at, is_node_name))
+                    && !is_named(column, is_node_name)
+                || sample.is_numeric(column) && !pair.iter().any(|&at| sample.is_numeric(at))
+                || sample.is_numeric(column) && !is_count(column) && pair.into_iter().all(is_count)
+        };
+        others.iter().find(stands_out).map_or(Ok(()), |&column| {
+            Err(Error::Unsupported(format!(
+                "{} does not seem to hold nodes; take it for the weights with --value, \
+                 or name the columns of nodes with --modes",
+                self.describe(column)
+            )))
+        })
     }
 
     fn default_value(&self, sample: &Sample) -> Result<usize> {

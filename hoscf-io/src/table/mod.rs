@@ -3,6 +3,7 @@
 mod cells;
 mod columns;
 mod doubts;
+mod edges;
 mod extent;
 mod options;
 mod reading;
@@ -12,8 +13,9 @@ mod vocabulary;
 use hoscf_traits::Complex64;
 
 pub(crate) use cells::Cells;
-pub(crate) use columns::{Columns, Sample, is_value_name};
+pub(crate) use columns::{Columns, Sample, is_node_name, is_value_name, is_weight_name};
 pub(crate) use doubts::fixed_column;
+use edges::Edges;
 pub(crate) use extent::{Extent, given_sizes};
 pub(crate) use options::TableOptions;
 use reading::Modes;
@@ -48,7 +50,9 @@ const FEWER_COLUMNS: &str = "choose fewer columns with --modes";
 pub struct Table {
     pub(crate) columns: Columns,
     options: ReadOptions,
+    /// One for each mode, or one that all share if the rows are edges.
     vocabularies: Vec<Vocabulary>,
+    edges: Option<Edges>,
     cells: Cells,
     survey: Survey,
     /// The numbers of the last row's labels.
@@ -74,8 +78,10 @@ impl Table {
     }
 
     pub(crate) fn of(columns: Columns, options: &ReadOptions, unit: &'static str) -> Self {
+        let sets = if options.table.edges { 1 } else { columns.modes.len() };
         Self {
-            vocabularies: columns.modes.iter().map(|_| Vocabulary::default()).collect(),
+            vocabularies: (0..sets).map(|_| Vocabulary::default()).collect(),
+            edges: options.table.edges.then(Edges::default),
             cells: Cells::new(columns.modes.len(), options),
             survey: Survey::new(),
             cell: Vec::new(),
@@ -103,7 +109,8 @@ impl Table {
     pub fn order_labels(&mut self, mode: usize, labels: &[impl AsRef<str>]) -> Result<(), Error> {
         let lacking = || Error::Unsupported(format!("there is no mode {mode} (counting from 0)"));
         let order = labels.iter().map(|label| label.as_ref().to_owned()).collect();
-        self.vocabularies.get_mut(mode).ok_or_else(lacking)?.order = order;
+        let set = self.set_of(self.columns.modes.get(mode).map(|_| mode).ok_or_else(lacking)?);
+        self.vocabularies[set].order = order;
         Ok(())
     }
 
@@ -114,9 +121,9 @@ impl Table {
     /// or a limit is reached.
     pub fn push(&mut self, cells: &[&str], value: impl Into<Complex64>) -> Result<(), Error> {
         let row = self.survey.rows + 1;
-        if cells.len() != self.vocabularies.len() {
+        if cells.len() != self.columns.modes.len() {
             let cause =
-                format!("expected {} cells, found {}", self.vocabularies.len(), cells.len());
+                format!("expected {} cells, found {}", self.columns.modes.len(), cells.len());
             return Err(Error::malformed(format!("row {row}"), cause));
         }
         self.push_at(row, |mode| cells[mode], value.into())
@@ -141,14 +148,20 @@ impl Table {
         let refusal = |cause: String| Error::malformed(format!("{unit} {line}"), cause);
         let allowance = self.options.allowance().advising(FEWER_COLUMNS);
         self.cell.clear();
-        for (mode, vocabulary) in self.vocabularies.iter_mut().enumerate() {
-            self.cell.push(match vocabulary.count(label(mode), line, allowance) {
+        for mode in 0..self.columns.modes.len() {
+            let set = self.set_of(mode);
+            self.cell.push(match self.vocabularies[set].count(label(mode), line, allowance) {
                 Err(Error::Unsupported(cause)) => return Err(refusal(cause)),
                 other => other?,
             });
         }
         self.survey.include(value.re, line);
         let TableOptions { sum, tally, .. } = self.options.table;
+        if let Some(edges) = &mut self.edges {
+            let row =
+                edges::Row { nodes: &mut self.cell, label: &label, weight: value, line, unit };
+            return edges.push(row, sum || tally, &mut self.cells);
+        }
         if self.cells.add(&self.cell, value)? && !sum && !tally {
             let labels: Vec<_> = (0..self.cell.len()).map(|mode| printable(label(mode))).collect();
             return Err(refusal(format!(
@@ -160,19 +173,25 @@ impl Table {
         Ok(())
     }
 
-    pub(crate) fn has_label(&self, mode: usize, label: &str) -> bool {
-        self.vocabularies[mode].contains(label)
+    fn set_of(&self, mode: usize) -> usize {
+        mode.min(self.vocabularies.len() - 1)
+    }
+
+    pub(crate) fn rows_with(&self, mode: usize, label: &str) -> u64 {
+        self.vocabularies[self.set_of(mode)].rows_with(label)
     }
 
     /// Good and Turing's estimate of the chance that one more row has no label seen so far.
     pub(crate) fn chance_of_new_labels(&self) -> f64 {
         let once = |mode: &Vocabulary| mode.labels.iter().filter(|label| label.rows == 1).count();
-        let rows = self.survey.rows as f64;
-        self.vocabularies.iter().map(|mode| (once(mode) as f64 + 0.1) / (rows + 0.1)).product()
+        let sharing = self.columns.modes.len() / self.vocabularies.len();
+        let cells = self.survey.rows as f64 * sharing as f64;
+        let chance = |set| ((once(set) as f64 + 0.1) / (cells + 0.1)).powi(sharing as i32);
+        self.vocabularies.iter().map(chance).product()
     }
 
     pub(crate) fn into_input(self, stored_type: &str) -> Result<Input> {
-        let Self { columns, options, vocabularies, mut cells, survey, unit, .. } = self;
+        let Self { columns, options, mut vocabularies, edges, mut cells, survey, unit, .. } = self;
         if survey.rows == 0 {
             return Err(Error::Unsupported("the table has no rows".into()));
         }
@@ -183,6 +202,12 @@ impl Table {
         let names = columns.modes.iter().map(|&column| columns.name(column));
         let mut notes = Vec::from_iter(columns.counters_note());
         notes.extend(survey.unknown_note(unit)?);
+        if let Some(edges) = edges {
+            notes.extend(modes.notes());
+            let (array, labels) = edges::finish(cells, vocabularies.remove(0), options.complex)?;
+            let input = Input::new(Stored::Edges(array), Format::Edges, stored_type, notes);
+            return Ok(edges.describe(Input { labels, ..input }, &columns, &options.table, unit));
+        }
         let (mut shape, mut labels, mut places) = (Vec::new(), Vec::new(), Vec::new());
         let is_ordered = vocabularies.iter().any(|vocabulary| !vocabulary.order.is_empty());
         let format = if options.table.asks_for_labels() || modes.hold_text()? || is_ordered {

@@ -120,7 +120,10 @@ impl Modes<'_> {
     }
 
     fn describe(&self, mode: usize) -> String {
-        self.columns.describe(self.columns.modes[mode])
+        match self.vocabularies.len() < self.columns.modes.len() {
+            true => "the nodes".into(),
+            false => self.columns.describe(self.columns.modes[mode]),
+        }
     }
 
     fn error(&self, label: &Label, cause: String) -> Error {

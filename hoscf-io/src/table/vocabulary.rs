@@ -35,8 +35,9 @@ pub(crate) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub fn contains(&self, label: &str) -> bool {
-        self.find(key(&normalised(label))).is_some()
+    /// How often the label has been counted.
+    pub fn rows_with(&self, label: &str) -> u64 {
+        self.find(key(&normalised(label))).map_or(0, |number| self.labels[number as usize].rows)
     }
 
     /// Counts one more row with this label, and returns the label's number.

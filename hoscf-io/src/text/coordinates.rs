@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::entries::{Entries, IF_GRID, Stop};
+use super::batch::Entries;
+use super::entries::{IF_GRID, Stop};
 use super::header::EITHER;
 use super::heading::Heading;
 use super::listing::{Declared, Listing};
 use super::row::{Row, Separator};
 use super::sizes::{self, is_numbering, wholes};
-use super::{Opener, labelled};
+use super::{Opener, grid, labelled};
 use crate::error::{Error, Result, dimensions};
 use crate::table::{Columns, Sample, given_sizes, is_value_name};
 use crate::{Format, Input, ReadOptions};
@@ -34,7 +35,14 @@ pub(super) fn read(
     let is_named = top.is_none() && options.table.header == Some(true);
     heading.expect_no_data(width, is_named).map_err(Stop::Text)?;
     if width == 1 {
-        return Err(Stop::Text(body[0].error(format!("a number without indices; {IF_GRID}"))));
+        if options.shape.is_some() {
+            return Ok(grid::read(open, options)?);
+        }
+        let advice = "if it is a column of a tensor's entries, such as the state of n qubits, \
+                      give the sizes, as in --shape 2^n";
+        return Err(Stop::Text(
+            body[0].error(format!("a number without indices; {IF_GRID}; {advice}")),
+        ));
     }
     let cells: Vec<_> = body.iter().map(|row| row.fields().map(String::from).collect()).collect();
     let mut sample = Sample { width, names: &[], rows: &cells };

@@ -6,9 +6,14 @@ use super::dialect::Dialect;
 use super::record::Record;
 use super::sizes::is_numbering;
 use crate::error::Result;
-use crate::table::{TableOptions, is_error, is_missing, normalised, number};
+use crate::table::{
+    TableOptions, is_error, is_missing, is_node_name, is_weight_name, normalised, number,
+};
 
 pub(super) const EITHER: &str = "say which with --header or --no-header";
+
+/// A usual header of edges is looked for among this many rows.
+const MOST_EDGE_TITLES: usize = 20;
 
 /// The first rows of a table, taken apart.
 pub(super) struct Top<'a> {
@@ -44,6 +49,11 @@ impl<'a> Top<'a> {
         if let Some(at) = records.iter().position(|record| has_names(record, options)) {
             return header(at);
         }
+        if let Some(at) = (0..records.len().min(MOST_EDGE_TITLES))
+            .find(|&at| options.edges && names_edges(&records[at..], dialect))
+        {
+            return header(at);
+        }
         let full = records.iter().position(|record| !record.cell(end - 1).is_empty());
         if let Some(at) = full.filter(|&at| stands_out(&records[at..], dialect)) {
             return header(at);
@@ -60,7 +70,9 @@ impl<'a> Top<'a> {
         if options.header == Some(true) || has_corner || stands_out(&records[start..], dialect) {
             return header(start);
         }
-        if has_numbers && cells.len() > 1 && !below.is_empty() {
+        // `0 1` is the commonest first edge.
+        let is_edge = options.edges && unnamed == 0 && (0..cells.len()).all(is_numeric);
+        if has_numbers && cells.len() > 1 && !below.is_empty() && !is_edge {
             if unnamed == 1 || !(0..cells.len()).all(is_numeric) {
                 return header(start);
             }
@@ -137,6 +149,16 @@ fn has_names(record: &Record, options: &TableOptions) -> bool {
         (0..record.width()).any(|column| cell(column).eq_ignore_ascii_case(&normalised(name)))
     };
     wanted.peek().is_some() && wanted.all(has)
+}
+
+/// Whether the record is a usual header of a list of edges, and nodes are not called so.
+fn names_edges(records: &[Record], dialect: &Dialect) -> bool {
+    let names = names(&records[0], dialect);
+    let mut filled = names.iter().filter(|name| !name.is_empty());
+    let is_usual = filled.clone().filter(|name| is_node_name(name)).count() > 1
+        || filled.next_back().is_some_and(|name| is_weight_name(name));
+    let is_alike = |cell: &String| is_node_name(cell) || is_weight_name(cell);
+    is_usual && !records[1..].iter().any(|row| dialect.cells(row).iter().any(is_alike))
 }
 
 /// Whether the first record has a word of its own above a column of numbers or dates.

@@ -5,8 +5,8 @@ use super::header::{EITHER, First, Top, is_mostly_numeric, starts_as_number};
 use super::numbers::{Numbers, complaint, is_number};
 use super::record::Record;
 use super::{Opener, STORED_TYPE};
-use crate::error::{Result, printable};
-use crate::table::{Columns, Sample, is_error, is_missing, number};
+use crate::error::{Error, Result, printable};
+use crate::table::{Columns, Sample, is_error, is_missing, is_node_name, is_weight_name, number};
 use crate::{Input, ReadOptions, Table};
 
 /// A first row whose labels are all new is a header if a row like it is rarer than this.
@@ -20,12 +20,23 @@ struct Reader<'a> {
     /// The column of each mode.
     modes: Vec<usize>,
     numbers: Numbers,
+    is_edges: bool,
 }
 
 pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
-    let (dialect, records) = Dialect::detect(open)?;
+    let (dialect, mut records) = Dialect::detect(open)?;
+    if options.table.edges {
+        // Collections of graphs start their comments as Matrix Market does.
+        let comments = records.iter().take_while(|record| record.cell(0).starts_with('%')).count();
+        records.drain(..comments.min(records.len() - 1));
+    }
     let top = Top::find(&records, &dialect, &options.table)?;
-    let rows: Vec<_> = top.rows.iter().map(|row| dialect.cells(row)).collect();
+    let mut rows: Vec<_> = top.rows.iter().map(|row| dialect.cells(row)).collect();
+    if let First::Open(first) = top.first {
+        rows.extend(
+            Some(dialect.cells(first)).filter(|cells| cells.iter().all(|cell| is_number(cell))),
+        );
+    }
     let names = if let First::Names(_, names) = &top.first { &names[..] } else { &[] };
     let sample = Sample { width: dialect.width(), names, rows: &rows };
     let columns = Columns::choose(&sample, &options.table)?;
@@ -34,23 +45,42 @@ pub(super) fn read(open: Opener<'_>, options: &ReadOptions) -> Result<Input> {
         modes: columns.modes.clone(),
         table: Table::of(columns, options, "line"),
         numbers: Numbers::default(),
+        is_edges: options.table.edges,
     };
     let first_line = match top.first {
         First::Names(above, _) | First::Open(above) => above.last_line + 1,
         First::Absent => top.rows[0].line,
     };
-    let line_notes = dialect.for_each(open, first_line, |record| reader.push(record))?;
+    let line_notes = dialect.for_each(open, first_line, |record| reader.push(record));
+    let line_notes = line_notes.map_err(|error| match error {
+        Error::Malformed { place, cause }
+            if options.table.edges && cause.starts_with("expected") =>
+        {
+            Error::malformed(
+                place,
+                format!("{cause}; every edge must have the same number of nodes"),
+            )
+        }
+        other => other,
+    })?;
 
     let mut notes = Vec::from_iter(top.titles_note());
     top.titles.iter().try_for_each(|title| reader.expect_no_row(title))?;
     match top.first {
         First::Names(header, _) if options.table.header.is_none() => {
             reader.expect_no_row(header)?;
+            if !names.iter().any(|name| is_node_name(name) || is_weight_name(name))
+                && options.table.modes.is_empty()
+                && options.table.value.is_none()
+            {
+                reader.expect_one_header(top.rows)?;
+            }
             if options.table.modes.is_empty() {
                 reader.expect_names(header, names)?;
             }
         }
         First::Open(first) if reader.is_header(first, top.rows)? => {
+            reader.expect_one_header(top.rows)?;
             reader.table.columns.names = dialect.cells(first);
             notes.push(format!("line {} was read as a header (see --no-header)", first.line));
         }
@@ -112,7 +142,7 @@ impl Reader<'_> {
     fn known_labels(&self, record: &Record) -> usize {
         let is_known = |&(mode, &column): &(usize, &usize)| {
             let cell = self.dialect.cell(record, column);
-            !cell.is_empty() && self.table.has_label(mode, cell)
+            !cell.is_empty() && self.table.rows_with(mode, cell) > 0
         };
         self.modes.iter().enumerate().filter(is_known).count()
     }
@@ -133,6 +163,32 @@ impl Reader<'_> {
         )))
     }
 
+    /// Whether each cell is made like a node below it, as `B` is like `A`, and `g7` like `g12`.
+    fn is_like_nodes(&self, record: &Record, below: &[Record]) -> bool {
+        fn stem(cell: &str) -> &str {
+            if cell.len() == 1 && number(cell).is_none() {
+                "A"
+            } else {
+                cell.trim_end_matches(|c: char| c.is_ascii_digit())
+            }
+        }
+        self.modes.iter().all(|&column| {
+            let own = stem(self.dialect.cell(record, column));
+            below.iter().any(|row| stem(self.dialect.cell(row, column)) == own)
+        })
+    }
+
+    /// A title of two words above a header of two would make that header an edge.
+    fn expect_one_header(&self, rows: &[Record]) -> Result<()> {
+        let [first, below @ ..] = rows else { return Ok(()) };
+        let is_alone =
+            |&column: &usize| self.table.rows_with(0, self.dialect.cell(first, column)) == 1;
+        if self.is_edges && self.modes.iter().all(is_alone) && !self.is_like_nodes(first, below) {
+            return Err(first.error("this could be an edge, or a header under a title; start a title with #, or use --header"));
+        }
+        Ok(())
+    }
+
     /// Decides on a first row that has nothing to set it apart but its labels.
     fn is_header(&self, first: &Record, below: &[Record]) -> Result<bool> {
         let cell = |column| self.dialect.cell(first, column);
@@ -144,12 +200,15 @@ impl Reader<'_> {
             value.is_some_and(|v| !starts_as_number(v) && !is_missing(v) && !is_error(v));
         let either = || first.error(format!("this could be a header or a row; {EITHER}"));
         if below.is_empty() {
-            if value.is_none() && !self.modes.iter().any(|&column| starts_as_number(cell(column))) {
+            if value.is_none()
+                && !self.is_edges
+                && !self.modes.iter().any(|&column| starts_as_number(cell(column)))
+            {
                 return Err(either());
             }
             return Ok(has_word);
         }
-        if self.known_labels(first) > 0 {
+        if self.known_labels(first) > 0 || self.is_edges && self.is_like_nodes(first, below) {
             return Ok(false);
         }
         let values: Vec<_> = (1..self.dialect.width()).map(|column| number(cell(column))).collect();
@@ -158,7 +217,7 @@ impl Reader<'_> {
             let cause = "this could be a row, or the years or numbers above a grid";
             return Err(first.error(format!("{cause}; use --no-header, or --matrix with --header")));
         }
-        if self.modes.iter().any(fits) {
+        if self.modes.iter().any(fits) && !self.is_edges {
             return Ok(false);
         }
         let chance = self.table.chance_of_new_labels();

@@ -180,7 +180,7 @@ pub(super) fn not_text(number: u64, line: &str, control: char) -> Error {
 
 /// Text that is not UTF-8 is most often Excel's. Under any other single-byte code page, labels
 /// look wrong but stay distinct.
-pub(super) fn decode(line: &[u8]) -> Cow<'_, str> {
+pub(crate) fn decode(line: &[u8]) -> Cow<'_, str> {
     str::from_utf8(line)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
 }

@@ -2,7 +2,8 @@
 
 use hoscf_traits::Complex64;
 
-use super::entries::{Batch, Entries, IF_GRID, Stop};
+use super::batch::{Batch, Entries};
+use super::entries::{IF_GRID, Stop};
 use super::{Opener, STORED_TYPE};
 use crate::error::{Error, Result};
 use crate::table::{Cells, Extent, Survey};

@@ -1,6 +1,6 @@
 //! The quick way through a line of bare numbers with one separator between them.
 
-use super::entries::{Batch, Entries};
+use super::batch::{Batch, Entries};
 use super::numbers::Place;
 
 const POWERS_OF_TEN: [u64; 9] =

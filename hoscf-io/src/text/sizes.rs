@@ -2,7 +2,7 @@
 
 use hoscf_traits::MAX_ORDER;
 
-use super::entries::Entries;
+use super::batch::Entries;
 use super::listing::Declared;
 use super::numbers::Numbers;
 use super::row::Row;

@@ -2,15 +2,15 @@
 
 use hoscf_traits::{MAX_ORDER, ShapeError, entry_count};
 
-use super::entries::Entries;
+use super::batch::Entries;
 use super::lines::Lines;
 use super::listing::Declared;
 use super::numbers::{Numbers, complaint};
 use super::row::{Row, Separator};
 use super::sizes::wholes;
 use super::{Opener, STORED_TYPE};
+use crate::dense::Dense;
 use crate::error::{Error, Result, printable};
-use crate::loaded::Dense;
 use crate::sparse::check_shape;
 use crate::values::Values;
 use crate::{Dtype, Format, Input, ReadOptions};

@@ -90,5 +90,5 @@ fn older_formats_are_named() {
         let content = [mat.words(&[kind, 1, 1, 0, 2]), b"x\0".to_vec(), vec![1; 8]].concat();
         assert_refused(content, &["MATLAB 4", "-v7"]);
     }
-    assert_refused(*b"CDF\x01\0\0\0\0", &["classic netCDF", "nccopy"]);
+    assert_refused([0x0e, 0x03, 0x13, 0x01, 0], &["HDF4", "HDF5"]);
 }

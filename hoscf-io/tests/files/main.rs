@@ -4,23 +4,26 @@ mod batches;
 mod choice;
 mod coordinates;
 mod doubts;
+mod edges;
 mod in_place;
 mod make;
 mod mat5;
 mod mat73;
 mod mutation;
 mod narrow;
+mod netcdf;
 mod numpy;
 mod objects;
 mod results;
 mod sparse_archives;
+mod stacks;
 mod tables;
 mod text;
 
 use std::fmt::Debug;
 use std::path::PathBuf;
 
-use hoscf_io::{Data, Error, Loaded, ReadOptions};
+use hoscf_io::{Data, Error, Input, Loaded, ReadOptions, Stored};
 use hoscf_traits::{Complex64, Scalar};
 use tempfile::TempDir;
 
@@ -36,6 +39,21 @@ fn entries(data: &Data) -> Vec<Complex64> {
         Data::C32(array) => array.entries().iter().map(|x| x.cast()).collect(),
         Data::C64(array) => array.entries().to_vec(),
     }
+}
+
+#[track_caller]
+fn dense(input: &Input) -> &Data {
+    let Stored::Dense(data) = input.stored() else { panic!("{input:?} is not dense") };
+    data
+}
+
+/// For each mode, its name and its labels, with spaces between them.
+fn axes(input: &Input) -> Vec<String> {
+    let axis = |(labels, &length): (&hoscf_io::Labels, &usize)| {
+        let all: Vec<_> = (0..length).map(|index| labels.label(index)).collect();
+        format!("{}: {}", labels.name().unwrap_or("-"), all.join(" "))
+    };
+    input.labels().iter().zip(input.stored().shape()).map(axis).collect()
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use tempfile::tempdir;
 
-use crate::make::samples;
+use crate::make::{PLUGINS, samples};
 use crate::{entries, stored};
 
 const ROUNDS: usize = 1500;
@@ -27,8 +27,14 @@ fn no_parser_panics_on_a_damaged_file() {
     let (folder, mut random) = (tempdir().unwrap(), Pcg64::seed_from_u64(1));
     for (parser, sample) in samples() {
         let options = ReadOptions::new().memory_limit(1 << 16).matrix(parser == "grid");
+        let options = options.edges(parser == "edges");
         let read = |content: &[u8]| match parser {
             "result" => Factors::read(stored(&folder, "start", content)).map(drop),
+            "plugins" => {
+                let name = PLUGINS
+                    [content.iter().fold(0, |sum, &byte| sum ^ usize::from(byte)) % PLUGINS.len()];
+                options.clone().variable(name).read_bytes(content).map(drop)
+            }
             _ => options.read_bytes(content).map(|loaded| {
                 let data = loaded.data();
                 assert_eq!(entries(data).len(), data.shape().iter().product());

@@ -10,7 +10,8 @@ far from the best possible that can be. With `prove=True`, either tries to close
 `fit` fits several terms together, and `greedy` one after another. `symmetric_rank_one` finds an
 eigenpair, and `maxima` lists the best local maxima. They take dense, sparse and factored tensors,
 and the options that `rank_one` describes. `rank_one_batch` solves many dense tensors at once.
-`Sparse`, `load` and `from_table` make a tensor from coordinates, a file and a pandas table.
+`Sparse`, `Edges`, `load` and `from_table` make a tensor from coordinates, a graph, files and a
+pandas or polars table.
 """
 
 from . import _native
@@ -21,7 +22,7 @@ from ._fitted import Fit, Term
 from ._labels import Labelled
 from ._results import ConvergenceWarning, Greedy, Progress, RankOne, Symmetric
 from ._solve import certify, greedy, maxima, rank_one, spectral_norm, symmetric_rank_one
-from ._stored import Sparse
+from ._stored import Edges, Sparse
 from ._tables import from_table, load
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Batch",
     "Certificate",
     "ConvergenceWarning",
+    "Edges",
     "Fit",
     "Greedy",
     "Labelled",

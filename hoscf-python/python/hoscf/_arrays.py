@@ -13,7 +13,7 @@ from ._foreign import dense, exposed
 from ._labels import without_labels
 from ._origin import origin
 from ._results import Greedy, RankOne, Symmetric
-from ._stored import Sparse, as_sparse, parts
+from ._stored import Edges, Sparse, as_sparse, parts
 
 Term = list[NDArray[np.complex128]]
 
@@ -45,6 +45,8 @@ def as_tensor(tensor: object, over_complex: bool, storage: str = "auto") -> obje
 def _converted(tensor: object, storage: str) -> object:
     if storage not in ("dense", "sparse"):
         raise ValueError(f"storage must be one of auto, dense, sparse, not {storage!r}")
+    if isinstance(tensor, Edges):
+        return tensor if storage == "sparse" else tensor.to_dense()
     if (listed := as_sparse(tensor)) is not None:
         return listed if storage == "sparse" else listed.to_dense()
     array = _numbers(dense(tensor), "the tensor")

@@ -17,7 +17,7 @@ class Labelled:
     back with the factors."""
 
     tensor: Any
-    """A NumPy array, which is read-only, or a `Sparse`."""
+    """A NumPy array, which is read-only, a `Sparse` or an `Edges`."""
     modes: tuple[Hashable, ...] | None = None
     """The name of each mode, which may be None."""
     labels: list[Sequence[Any]] | None = None

@@ -82,15 +82,65 @@ class Sparse:
         return f"Sparse(shape={self.shape}, entries={len(self.values)}, dtype={self.values.dtype})"
 
 
+class Edges:
+    """A symmetric tensor with each edge's weight at every permutation of its nodes.
+
+    Args:
+        edges: A row for each edge, with its nodes in any order, counted from 0. All rows have the
+            same length, and no edge may be repeated.
+        weights: The weight of each edge; 1 by default.
+        nodes: How many nodes there are; by default, as far as the edges reach.
+
+    >>> import hoscf
+    >>> triangle = hoscf.Edges([[0, 1], [1, 2], [2, 0]])
+    >>> round(hoscf.spectral_norm(triangle), 9)
+    2.0
+    """
+
+    listed: Sparse
+    """One entry for each edge."""
+
+    def __init__(
+        self, edges: ArrayLike, weights: ArrayLike | None = None, nodes: int | None = None
+    ) -> None:
+        try:
+            rows = np.asanyarray(exposed(edges, "the edges"))
+        except ValueError as error:
+            raise ValueError("every edge must have the same number of nodes") from error
+        if rows.ndim != 2 or rows.shape[1] < 2 or rows.dtype.kind not in "iu":
+            raise ValueError("the edges must be rows of two or more integers; see from_table")
+        count = int(rows.max(initial=0)) + 1 if nodes is None else nodes
+        values = np.ones(len(rows)) if weights is None else weights
+        self.listed = Sparse(rows.T, values, (count,) * rows.shape[1])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of nodes, once for each node of an edge."""
+        return self.listed.shape
+
+    def to_dense(self) -> NDArray[Any]:
+        """Every entry, in a new array."""
+        ascending = Sparse(np.sort(self.listed.indices, axis=0), self.listed.values, self.shape)
+        entries: NDArray[Any] = ascending.to_dense()[tuple(np.sort(np.indices(self.shape), axis=0))]
+        return entries
+
+    def __repr__(self) -> str:
+        return f"Edges(shape={self.shape}, edges={len(self.listed.values)})"
+
+
 def parts(
     tensor: Any, over_complex: bool, as_array: Callable[[object, bool], NDArray[Any]]
 ) -> Parts | None:
     """None unless the tensor is sparse or factored."""
-    if (listed := as_sparse(tensor)) is not None:
+    is_edges = isinstance(tensor, Edges)
+    if (listed := tensor.listed if is_edges else as_sparse(tensor)) is not None:
         types = {row.dtype for row in listed.indices}
         common = types.pop() if len(types) == 1 and types <= _INDEX_TYPES else np.dtype(np.int64)
         rows = [np.require(row, common, ("C", "A")) for row in listed.indices]
-        return Parts("sparse", [as_array(listed.values, over_complex)], listed.shape, rows)
+        values = as_array(listed.values, over_complex)
+        if is_edges:
+            values = values.astype(np.result_type(values, np.float64), copy=False)
+        return Parts("edges" if is_edges else "sparse", [values], listed.shape, rows)
     if (factored := _as_factored(tensor)) is None:
         return None
     arrays = [as_array(part, over_complex) for part in factored[1]]

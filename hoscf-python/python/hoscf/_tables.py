@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +15,12 @@ from ._columns import columns_of
 from ._labels import Labelled
 from ._options import refuse_unknown
 from ._origin import warn
-from ._stored import Sparse
+from ._stored import Edges, Sparse
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+Path = str | os.PathLike[str]
 
 _FIRST_ROWS = 1000
 
@@ -31,6 +33,7 @@ class ReadOptions(TypedDict, total=False):
     value: str | int | None
     tally: bool
     sum: bool
+    edges: bool
     matrix: bool
     row_labels: bool
     header: bool | None
@@ -43,15 +46,17 @@ class ReadOptions(TypedDict, total=False):
     threads: int | None
 
 
-def load(path: str | os.PathLike[str], **options: "Unpack[ReadOptions]") -> Labelled:
+def load(path: Path | Iterable[Path], **options: "Unpack[ReadOptions]") -> Labelled:
     """Read any file that the `hoscf` command reads, with its labels.
 
     Args:
+        path: A file, or a list of files of one shape, which stack along a new first mode.
         var: The array to take from a file that holds several.
         modes: The columns that are modes, by name or by number from 1. Others are ignored.
         value: The column of values; by default the one named "value", or else the last.
         tally: There are no values: an entry is the number of rows that name it.
         sum: Add up rows with the same coordinates.
+        edges: Each row is an edge: its nodes in any order, and perhaps a column named "weight".
         matrix: The file is a plain grid of numbers, perhaps with a header row and row labels.
         row_labels: With `matrix`: the first column holds labels, even if they are numbers.
         header: Whether the first row is a header, where the file leaves that open.
@@ -74,7 +79,9 @@ def load(path: str | os.PathLike[str], **options: "Unpack[ReadOptions]") -> Labe
     refuse_unknown(options, ReadOptions)
     keywords = {**options, **_columns(options.get("modes"), options.get("value"))}
     keywords["no_header"] = options.get("header") is not None and not options["header"]
-    return _tensor(_spelt_for_python(lambda: _native.load(os.fspath(path), keywords)))
+    stacks = not isinstance(path, str | bytes | os.PathLike)
+    paths = [os.fsdecode(each) for each in cast(Iterable[Path], path if stacks else [path])]
+    return _tensor(_spelt_for_python(lambda: _native.load(paths, stacks, keywords)))
 
 
 def from_table(
@@ -84,6 +91,7 @@ def from_table(
     tally: bool = False,
     sum: bool = False,
     *,
+    edges: bool = False,
     shape: Sequence[int] | str | None = None,
     storage: str = "auto",
 ) -> Labelled:
@@ -96,7 +104,7 @@ def from_table(
     columns, is_series = columns_of(table)
     names = ["" if column.name is None else str(column.name) for column in columns]
     keywords: dict[str, Any] = {"tally": tally, "sum": sum, "shape": shape, "storage": storage}
-    keywords |= _columns(modes, value)
+    keywords |= _columns(modes, value) | {"edges": edges}
     if is_series:
         names[-1] = names[-1] if value is not None or modes is not None else "value"
         numbers = [str(n + 1) for n in range(len(columns) - 1)]
@@ -135,6 +143,10 @@ def from_table(
     made = _tensor(keys)
     if made.labels is None:
         return made
+    if edges:
+        nodes = {text: node for column in originals.values() for text, node in column.items()}
+        shared: Sequence[Any] = [nodes.get(text, text) for text in made.labels[0]]
+        return replace(made, labels=[shared] * len(made.labels))
     own: list[Sequence[Any]] = [
         texts if isinstance(texts, range) else [originals[column].get(t, t) for t in texts]
         for column, texts in zip(keys["columns"], made.labels, strict=True)
@@ -158,10 +170,13 @@ def _columns(modes: Iterable[Hashable] | str | None, value: Hashable | None) -> 
 
 def _tensor(keys: dict[str, Any]) -> Labelled:
     shape = tuple(keys["shape"])
-    is_dense = "dense" in keys
-    tensor = (
-        np.asarray(keys["dense"]) if is_dense else Sparse(keys["indices"], keys["values"], shape)
-    )
+    tensor: object
+    if "dense" in keys:
+        tensor = np.asarray(keys["dense"])
+    elif keys["edges"]:
+        tensor = Edges(np.array(keys["indices"]).T, keys["values"], shape[0])
+    else:
+        tensor = Sparse(keys["indices"], keys["values"], shape)
     labels: list[Sequence[Any]] = [
         range(int(given), int(given) + length) if isinstance(given, str) else given
         for given, length in zip(keys["labels"], shape, strict=False)

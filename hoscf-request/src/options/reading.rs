@@ -44,6 +44,10 @@ declare! {
         /// Add up rows with the same coordinates
         #[arg(help_heading = "Tables")]
         sum: bool,
+        /// Each row is an edge: its nodes in any order, and perhaps a column named weight
+        #[arg(help_heading = "Tables")]
+        #[excludes(matrix, shape, mmap, missing, mpi)]
+        edges: bool,
         /// The file is a plain grid of numbers, perhaps with a header row and row labels
         #[arg(help_heading = "Tables")]
         #[excludes(modes, value, tally, sum)]
@@ -80,7 +84,7 @@ impl Reading {
         let reader = ReadOptions::new().complex(self.complex).threads(threads);
         let reader = reader.missing(self.missing).absent(self.absent).storage(self.storage);
         let reader = reader.modes(&self.modes).tally(self.tally).sum(self.sum).matrix(self.matrix);
-        let reader = reader.row_labels(self.row_labels);
+        let reader = reader.row_labels(self.row_labels).edges(self.edges);
         let reader = self.value.iter().fold(reader, ReadOptions::value);
         let reader = self.shape.iter().fold(reader, |reader, shape| reader.shape(&shape.0[..]));
         let reader =
@@ -88,12 +92,27 @@ impl Reading {
         self.var.iter().fold(reader, ReadOptions::variable)
     }
 
-    /// Loads or maps the tensor in a file.
+    /// Loads or maps the tensor in a file, or stacks those in several.
     ///
     /// # Errors
-    /// As [`ReadOptions::load`] and [`ReadOptions::map_input`].
-    pub fn open(&self, path: &Path, threads: usize) -> Result<Input, hoscf_io::Error> {
-        let reader = self.reader(threads).narrow(!self.missing);
-        if self.mmap { reader.map_input(path) } else { reader.load(path) }
+    /// As [`ReadOptions::load`], [`ReadOptions::map_input`] and [`ReadOptions::load_stack`].
+    pub fn open(&self, paths: &[&Path], threads: usize) -> Result<Input, hoscf_io::Error> {
+        self.open_with(self.reader(threads).narrow(!self.missing), paths)
+    }
+
+    /// As [`open`](Self::open), for a dense array in a type that is computed in.
+    ///
+    /// # Errors
+    /// As [`open`](Self::open).
+    pub fn open_dense(&self, paths: &[&Path], threads: usize) -> Result<Input, hoscf_io::Error> {
+        self.open_with(self.reader(threads).storage(Storage::Dense), paths)
+    }
+
+    fn open_with(&self, reader: ReadOptions, paths: &[&Path]) -> Result<Input, hoscf_io::Error> {
+        match paths {
+            [path] if self.mmap => reader.map_input(path),
+            [path] => reader.load(path),
+            _ => reader.load_stack(paths),
+        }
     }
 }

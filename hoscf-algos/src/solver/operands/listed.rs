@@ -150,7 +150,7 @@ impl<T: Scalar> SparseTensor<'_, T> {
 }
 
 /// Summed in halves, so that the rounding does not grow with the length.
-fn squares<W: Wide>(values: &[W]) -> f64 {
+pub(super) fn squares<W: Wide>(values: &[W]) -> f64 {
     let (first, second) = values.split_at(values.len() / 2);
     if values.len() <= 256 { dot(values, values) } else { squares(first) + squares(second) }
 }

@@ -3,6 +3,7 @@
 
 mod compressed;
 mod dense;
+mod edges;
 mod factored;
 mod listed;
 mod narrow;
@@ -13,6 +14,7 @@ use std::cell::Cell;
 
 use hoscf_traits::{Scalar, Wide};
 
+pub use edges::EdgeTensor;
 pub use factored::{CpTensor, TensorTrain, TuckerTensor};
 pub(super) use listed::Arranged;
 pub use narrow::NarrowTensor;
@@ -28,7 +30,8 @@ use crate::source::{Incomplete, Magnitude, Modes, Resources, Source};
 use crate::types::Watch;
 
 /// A tensor that a [`Solver`] takes: every [`DenseTensor`](hoscf_traits::DenseTensor),
-/// [`NarrowTensor`], [`SparseTensor`], [`CpTensor`], [`TuckerTensor`] and [`TensorTrain`].
+/// [`NarrowTensor`], [`SparseTensor`], [`EdgeTensor`], [`CpTensor`], [`TuckerTensor`] and
+/// [`TensorTrain`].
 ///
 /// `Origin` is inferred at every call. The trait is sealed.
 pub trait Operand<Origin = ()> {

@@ -14,5 +14,6 @@ mod unfolded;
 pub use arrange::{Used, arrange};
 pub use entries::Entries;
 pub use ranks::require_disjoint;
+pub(super) use regions::heaviest;
 pub use sharded::share_sparse;
 pub use source::Sparse;

@@ -4,8 +4,8 @@ use hoscf_traits::Layout;
 
 use super::Reader;
 use crate::container::compressed::{Compressed, damaged};
+use crate::dense::Dense;
 use crate::error::Result;
-use crate::loaded::Dense;
 use crate::values::Values;
 use crate::{Dtype, SparseArray};
 

@@ -3,6 +3,7 @@
 pub mod classdef;
 pub mod mat5;
 pub mod mat73;
+pub mod netcdf;
 pub mod numpy;
 
 use std::io::Write;
@@ -26,6 +27,15 @@ fn padded(mut bytes: Vec<u8>) -> Vec<u8> {
 
 fn deflated(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// The arrays of `pinned/plugins.h5`.
+pub const PLUGINS: [&str; 5] = ["zstd", "lz4", "bzip2", "blosclz", "blosc_lz4"];
+
+pub fn bzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
@@ -69,6 +79,13 @@ pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("hdf5", include_bytes!("../pinned/newest.h5").to_vec()),
         ("npz", numpy::archive(&[("a", cube.clone())], false)),
         ("npz", numpy::archive(&[("a", cube.clone())], true)),
+        ("plugins", include_bytes!("../pinned/plugins.h5").to_vec()),
+        ("netcdf", netcdf::salinity(1, true)),
+        ("netcdf", netcdf::salinity(2, false)),
+        ("netcdf", netcdf::salinity(5, true)),
+        ("edges", b"A graph\nfrom,to,weight\nA,B,3\n\"C\",B,0.5\nB,A,3\n".to_vec()),
+        ("edges", b"% sym\n1 2 3\n3 2 4\n4 4 1\n".to_vec()),
+        ("edges", bzipped(b"a\tb\nb\tc\n")),
         ("npy", cube),
         ("npy", numpy::file(2, ">i2", "True", "(2, 2)", &[0, 1, 0, 2, 0, 3, 0, 4])),
         ("mat5", mat.file(&[mat.compressed(&tensor)])),

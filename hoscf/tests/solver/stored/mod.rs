@@ -1,6 +1,7 @@
 //! Sparse and factored tensors. One suite compares each kind with the same tensor made dense.
 
 mod factored;
+mod hypergraphs;
 pub mod samples;
 mod sparse;
 mod suite;
