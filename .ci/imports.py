@@ -17,9 +17,6 @@ EXCEPTIONS = (
     # Public traits that name each other: a scalar picks its kernels from a back end, and a back
     # end has kernels for each scalar.
     *(f"hoscf-traits/src/{name}.rs" for name in ("backend", "contract", "scalar", "sparse")),
-    "hoscf-algos/src/methods/",
-    "hoscf-algos/src/search/",
-    "hoscf-algos/src/source/",
 )
 
 Name = tuple[str, ...]

@@ -1,13 +1,16 @@
-//! Matrix-vector products on nalgebra's `dot`. The provided methods build the rest from them.
+//! Matrix-vector products on nalgebra's `dot`, and the back end's other products.
 //!
 //! nalgebra picks no instruction set at run time. Its loops are inlined into a closure that pulp
 //! compiles once for each set, hence the `inline(always)` throughout.
 
-use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Scalar};
+use hoscf_traits::{Complex32, Complex64, Contract, Matrix, Op, Scalar, Tile};
 use nalgebra::{DVectorView, SVector};
 use pulp::Arch;
 
-use crate::{Nalgebra, gemm};
+use crate::{Nalgebra, gemm, tile};
+
+/// One AVX2 register. With longer vectors a tile's sums would not fit in sixteen.
+const VECTOR_BYTES: usize = 32;
 
 /// The `FnOnce` bound matters: an `FnMut` closure is called through a shim that is not inlined.
 #[inline(always)]
@@ -70,6 +73,16 @@ macro_rules! contract {
                 y: &mut [$scalar],
             ) {
                 gemm::matmul::<$scalar, $real>(op, a, x, width, y);
+            }
+
+            fn contract_tile(
+                &self,
+                a: Tile<'_, $scalar>,
+                weights: [&[$scalar]; 3],
+                sums: [&mut [$scalar]; 3],
+            ) {
+                const LANES: usize = VECTOR_BYTES / size_of::<$scalar>();
+                vectorised(#[inline(always)] || tile::contract_tile::<_, LANES>(a, weights, sums));
             }
         }
     )*};

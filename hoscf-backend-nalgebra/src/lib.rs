@@ -17,6 +17,7 @@ mod contract;
 mod eigen;
 mod gemm;
 mod tensor;
+mod tile;
 
 pub use nalgebra;
 

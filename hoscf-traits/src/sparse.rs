@@ -66,6 +66,9 @@ impl<T: Scalar> Contraction<'_, T> {
             1 => self.add_fused::<L, 1>(entries, width, lane, sums),
             2 => self.add_fused::<L, 2>(entries, width, lane, sums),
             3 => self.add_fused::<L, 3>(entries, width, lane, sums),
+            // Only a lone point leaves registers for the slices of more modes.
+            4 if L == 1 => self.add_fused::<L, 4>(entries, width, lane, sums),
+            5 if L == 1 => self.add_fused::<L, 5>(entries, width, lane, sums),
             _ => self.add_by_modes::<L>(entries, width, lane, sums),
         }
     }
@@ -149,6 +152,7 @@ pub fn couple<T: Scalar>(
         2 => couple_fused::<T, 2>(values, indices, weights, x, y),
         3 => couple_fused::<T, 3>(values, indices, weights, x, y),
         4 => couple_fused::<T, 4>(values, indices, weights, x, y),
+        5 => couple_fused::<T, 5>(values, indices, weights, x, y),
         order => {
             let [mut pairs, mut before] = [[[T::zero(); 2]; MAX_ORDER]; 2];
             for (e, &value) in values.iter().enumerate() {

@@ -37,7 +37,8 @@ impl<W: Wide> Method<W> for Hopm {
         let estimate = point.residual;
         point.residual *= self.calibration.unwrap_or(1.0);
         let reach = MEASURE_WITHIN[usize::from(self.calibration.is_some())];
-        if point.residual <= reach * problem.context.tolerance() {
+        // Strictly, so that nothing is measured when a tolerance of zero asks for every sweep.
+        if point.residual < reach * problem.context.tolerance() {
             problem.measure(point);
             self.calibration = Some((point.residual / estimate).min(1.0));
         }

@@ -6,6 +6,11 @@ use super::{Breakdown, Method, move_to};
 use crate::methods::{Point, Problem};
 use crate::numeric::krylov::{Effort, Target, eigenpair, solve_shifted};
 
+/// With this many entries in J's blocks, products with it are felt beside a pass. The eigenvector is
+/// then found only to a small part of the present residual, which changes no rate of convergence.
+const LARGE_J: usize = 1 << 17;
+const WITHIN_THE_RESIDUAL: Effort = Effort { reduction: 1e-2, ..Effort::EXACT };
+
 /// Algorithm 1 of the paper.
 pub struct Hoscf;
 
@@ -29,7 +34,9 @@ pub fn dominant_eigenvector<W: Wide>(
     // The real form of a complex J has its eigenvalues in pairs ±σ.
     let target = if W::COMPLEX { Target::Largest } else { Target::LargestMagnitude };
     let mut x = point.factors.clone();
-    eigenpair(problem.context.backend, problem.coupling(point), &mut x, target, Effort::EXACT)?;
+    let is_large = problem.context.modes.blocks_len() >= LARGE_J;
+    let effort = if is_large { WITHIN_THE_RESIDUAL } else { Effort::EXACT };
+    eigenpair(problem.context.backend, problem.coupling(point), &mut x, target, effort)?;
     Ok(x)
 }
 

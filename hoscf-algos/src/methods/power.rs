@@ -30,7 +30,7 @@ pub fn power_sweep<W: Wide>(
 pub fn sweep_point<W: Wide>(problem: &mut Problem<W>, point: &mut Point<W>) {
     let mut matrices = FactorMatrices::single(std::mem::take(&mut point.factors));
     let state = power_sweep(problem.context.modes, problem.source, &mut matrices, 0.0)[0];
-    point.factors = matrices.stack(0);
+    point.factors = matrices.into_entries();
     point.estimate(state);
 }
 
@@ -58,15 +58,19 @@ impl<'a, W: Wide> PowerUpdate<'a, W> {
         if self.over_relaxation > 0.0 {
             sums.iter_mut().zip(&*keep).for_each(|(sum, &along)| *sum -= along * along.conjugate());
         } else {
-            // That difference would lose the small defects which plain sweeps go on to.
-            let mut defect = factors.to_vec();
-            take.fill(-W::one());
-            lanes::blend(&mut defect, keep, gradient, take);
-            lanes::inner(&defect, &defect, sums);
+            // That difference would lose the small defects which plain sweeps go on to. A factor
+            // that is about to be replaced has room for its own defect.
+            for (k, &value) in self.values.iter().enumerate() {
+                let is_replaced = value > SMALLEST_GRADIENT;
+                (keep[k], take[k]) =
+                    if is_replaced { (keep[k], -W::one()) } else { (W::one(), W::zero()) };
+            }
+            lanes::blend(factors, keep, gradient, take);
+            lanes::inner(factors, factors, sums);
         }
         for (k, value) in self.values.iter().enumerate() {
-            self.defects[k] += sums[k].re().max(0.0);
             (keep[k], take[k]) = if *value > SMALLEST_GRADIENT {
+                self.defects[k] += sums[k].re().max(0.0);
                 let (back, cosine) = (self.over_relaxation, keep[k].modulus() / *value);
                 let length = (1.0 + 2.0 * back * (1.0 + back) * (1.0 - cosine)).sqrt();
                 let forward = (1.0 + back) / (length * *value);

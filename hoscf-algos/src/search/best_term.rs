@@ -16,8 +16,8 @@ use super::rule::{Rule, is_short};
 use super::signs::drop_signs;
 use super::starts::{stack_of, starts_of_round};
 use super::tuning::{
-    BEST_TERM_OPTIMISM, FINALISTS, MOST_STAGES, OVER_RELAXATION, SAME_PLACE, SHORT_SURVIVORS,
-    SINGLE_PRECISION_TIE, STAGE,
+    BEST_TERM_OPTIMISM, FINALISTS, FIRST_STAGE_GROWTH, MOST_STAGES, OVER_RELAXATION, SAME_PLACE,
+    SHORT_SURVIVORS, SINGLE_PRECISION_TIE, STAGE,
 };
 use crate::methods::{Attempt, Context, Newton, Problem};
 use crate::source::Source;
@@ -94,7 +94,9 @@ impl<W: Wide> Question for BestTerm<'_, '_, '_, W> {
             None => self.problem.source,
         };
         let widest = if self.short && stage > 0 { 1 } else { block_width(context, source) };
-        stage < MOST_STAGES && sweep_stage(context, source, starts, widest, stage, OVER_RELAXATION)
+        // A guess begins so near its maximum that it would only be carried past it.
+        let beyond = if self.short { 0.0 } else { OVER_RELAXATION };
+        stage < MOST_STAGES && sweep_stage(context, source, starts, widest, stage, beyond)
     }
 
     fn finish(&mut self, start: &mut Attempt<W>) {
@@ -132,6 +134,7 @@ impl<W: Wide> Question for BestTerm<'_, '_, '_, W> {
             [.., before, last] if self.short => {
                 hope.min(last.value + (4 * STAGE) as f64 * (last.value - before.value).abs())
             }
+            [.., last] if history.len() >= STAGE => hope.min(FIRST_STAGE_GROWTH * last.value),
             _ => hope,
         }
     }

@@ -74,19 +74,29 @@ pub const STAGE: usize = 4;
 pub const MOST_STAGES: usize = 12;
 pub const MOST_STAGES_FOR_MAXIMA: usize = 3;
 
-/// Each update goes this much farther than the power method's. λ still rises at each; on noise it
-/// rises in half the sweeps, and to higher maxima.
+/// Each update goes this much farther than the power method's, and λ still rises at each. On Gaussian
+/// 50³, the mean λ of 256 starts after 8, 16 and 48 sweeps is 17.72, 18.40 and 18.90 with none; 18.41,
+/// 18.86 and 19.06 with 0.6; 18.43, 18.90 and 19.07 with 0.7; and 18.11, 18.87 and 19.12 with 0.9.
+/// More than 0.6 slows the last digits on real data, where the error then falls by that factor a sweep.
 pub const OVER_RELAXATION: f64 = 0.6;
 
 /// The first sweeps are not over-relaxed, since on real data they land next to the maximum. A lone
 /// start gets as many before Newton's method.
 pub const PLAIN_SWEEPS: usize = 2;
 
-/// For [`extrapolate`](super::question::extrapolate). Over-relaxed sweeps slow down soonest, and a
-/// start that is dropped from a search for several maxima may have been the only way to one.
-pub const BEST_TERM_OPTIMISM: f64 = 0.5;
+/// For [`extrapolate`](super::question::extrapolate). On Gaussian 100³, 40³, 20⁴ and 6⁷, the best
+/// term takes 1.2 to 1.4 times the sweeps with 0.5 as with 0.25, for a λ within 0.08%. Keeping only
+/// the better half after each stage saves less, or costs as much λ as trying fewer starts would.
+pub const BEST_TERM_OPTIMISM: f64 = 0.25;
+
+/// Sweeps that are not over-relaxed slow down later, and a start that is dropped from a search for
+/// several maxima may have been the only way to one.
 pub const LEAST_SQUARES_OPTIMISM: f64 = 1.0;
 pub const MAXIMA_OPTIMISM: f64 = 2.5;
+
+/// Before a start has a pace, it is allowed to grow by this factor. On noise it grows by under a
+/// third after the first stage.
+pub const FIRST_STAGE_GROWTH: f64 = 2.0;
 
 // Telling starts apart.
 

@@ -54,6 +54,11 @@ impl<W: Wide> FactorMatrices<W> {
         stack.iter_mut().zip(column).for_each(|(slot, &entry)| *slot = entry);
     }
 
+    /// The stack of a [`single`](Self::single) point, with no copy.
+    pub fn into_entries(self) -> Vec<W> {
+        self.entries
+    }
+
     pub fn stack(&self, point: usize) -> Vec<W> {
         self.entries[point..].iter().step_by(self.width).copied().collect()
     }

@@ -25,6 +25,7 @@ mod shards;
 mod sparse;
 mod terms;
 mod unfolding;
+mod user_modes;
 
 pub use basis::Basis;
 pub use capabilities::{Asymmetry, ModeGram, Projects, ReadsEntries, SuggestsStarts, Unfolds};

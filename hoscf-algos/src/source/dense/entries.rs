@@ -7,13 +7,14 @@ use hoscf_traits::{Scalar, Wide};
 use super::accumulator::rescale;
 use super::first_start::{first_product, first_weights};
 use super::format::{Format, Native};
+use super::grid::Run;
 use super::matrix::Unfolded;
 use super::pairs::Pairs;
 use super::passes::Passes;
 use super::projection::project;
 use super::source::Dense;
 use super::statistics::Statistics;
-use super::stored::{Run, Stored};
+use super::stored::Stored;
 use crate::Error;
 use crate::numeric::team::ALONE;
 use crate::source::{

@@ -8,8 +8,14 @@ use std::ops::Range;
 
 use hoscf_traits::Tile;
 
-use super::Run;
 use crate::numeric::team::{cut, pieces};
+
+/// Consecutive entries, from entry number `offset` in storage order.
+#[derive(Clone, Copy)]
+pub struct Run<'a, T> {
+    pub offset: usize,
+    pub entries: &'a [T],
+}
 
 /// Starting and ending a row, and jumping to another place in memory, in entries read.
 const ROW_COST: f64 = 12.0;

@@ -53,7 +53,7 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Unfolded<'a, F> {
         Self { stored, grid: stored.grid([1, rows, cols]), weights, layers, scratch }
     }
 
-    /// As [`Passes::half_product`](super::Passes::half_product).
+    /// As [`Passes::half_product`](super::passes::Passes::half_product).
     pub fn product(&mut self, keep: Half, weights: &[W], width: usize, product: &mut [W]) {
         let (format, backend) = (self.stored.format, self.stored.resources.backend);
         let limits = if F::WIDENS && width > 1 { WIDENED_TILE } else { TILE };

@@ -23,7 +23,7 @@ mod tests;
 pub use accumulator::aligned;
 pub use entries::Entries;
 pub use format::Native;
+pub use grid::Run;
 pub use projection::projection_len;
 pub use sharded::{Shard, share_dense};
 pub use source::{Dense, dense_bytes};
-pub use stored::Run;

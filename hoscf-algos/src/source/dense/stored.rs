@@ -6,19 +6,15 @@ use hoscf_traits::{Matrix, Op, Scalar, Wide};
 
 use super::accumulator::is_double;
 use super::format::{CACHED, Format};
-use super::grid::Grid;
+use super::grid::{Grid, Run};
 use crate::numeric::lanes::vectorised;
 use crate::source::{Gram, Proceed, Resources, Scale, Unfolding};
 
 /// Fewer neighbours than this are fetched one by one.
 const SHORTEST_COPY: usize = 8;
 
-/// Consecutive entries, from entry number `offset` in storage order.
-#[derive(Clone, Copy)]
-pub struct Run<'a, T> {
-    pub offset: usize,
-    pub entries: &'a [T],
-}
+/// So many rows of a transposed panel stay in the first cache while their columns are filled in.
+const TRANSPOSED_ROWS: usize = 64;
 
 /// A whole tensor, or one rank's part of it.
 #[derive(Clone, Copy)]
@@ -69,7 +65,7 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Stored<'a, F> {
         }
     }
 
-    /// As [`Source::gram`](crate::source::Source::gram). Panels keep the order of storage, so that
+    /// As [`Unfolds::gram`](crate::source::Unfolds::gram). Panels keep the order of storage, so that
     /// they are made by copying runs and not by transposing.
     pub fn gram(&self, unfolding: &Unfolding, proceed: &Proceed<'_>) -> Option<Gram<W>> {
         let Unfolding { short, long, short_len, .. } = unfolding;
@@ -113,14 +109,25 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Stored<'a, F> {
             }
             return;
         }
-        // Neighbouring rows tend to share cache lines, so they are fetched together.
-        let cols = offsets(steps, cols);
-        for (rows, out) in rows.chunks(16).zip(out.chunks_mut(16 * width)) {
+        // Rows that begin side by side are copied a column at a time, and then transposed.
+        let (cols, mut out) = (offsets(steps, cols), out);
+        let (mut column, mut buffer) = ([W::zero(); TRANSPOSED_ROWS], Vec::new());
+        let adjoin = rows.windows(2).take(SHORTEST_COPY).all(|pair| pair[0] + 1 == pair[1]);
+        let runs = rows.chunk_by(|row, next| !adjoin || row + 1 == *next);
+        for rows in runs.flat_map(|run| run.chunks(TRANSPOSED_ROWS)) {
+            let (out, column) = (
+                out.split_off_mut(..rows.len() * width).unwrap_or_default(),
+                &mut column[..rows.len()],
+            );
             for (j, col) in cols.iter().enumerate() {
-                for (i, row) in rows.iter().enumerate() {
-                    out[i * width + j] =
-                        self.scale.apply(self.format.first(self.units_from(row + col)));
+                if adjoin {
+                    self.copy(rows[0] + col, column, &mut buffer);
+                } else {
+                    let entry =
+                        |row| self.scale.apply(self.format.first(self.units_from(row + col)));
+                    column.iter_mut().zip(rows).for_each(|(to, row)| *to = entry(row));
                 }
+                out.chunks_exact_mut(width).zip(&*column).for_each(|(row, &entry)| row[j] = entry);
             }
         }
     }

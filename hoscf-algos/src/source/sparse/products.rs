@@ -23,11 +23,13 @@ pub struct Products<'a, W> {
     resources: Resources<'a>,
     /// The sums of the threads but the first.
     partial: Vec<Vec<W>>,
+    /// A sweep's gradient. Fresh pages for it would cost as much as a pass.
+    gradient: Vec<W>,
 }
 
 impl<'a, W: Wide> Products<'a, W> {
     pub fn new(entries: &'a Entries<W>, resources: Resources<'a>) -> Self {
-        Self { entries, resources, partial: Vec::new() }
+        Self { entries, resources, partial: Vec::new(), gradient: Vec::new() }
     }
 
     /// The scalars that passes with blocks of `width` points allocate.
@@ -73,21 +75,32 @@ impl<'a, W: Wide> Products<'a, W> {
             true => modes.clone().map(|mode| mode..mode + 1).collect(),
             false => vec![modes.start..middle, middle..modes.end],
         };
-        let mut sums = Vec::new();
+        let mut sums = if few { std::mem::take(&mut self.gradient) } else { Vec::new() };
         for part in parts {
             let others = modes.clone().filter(|mode| !part.contains(mode));
             let (mut indices, mut factors) = self.gathers(others, matrices);
             indices.extend(outside.map(|_| own));
             factors.extend(outside);
             if few {
-                sums.resize(self.resources.modes.dims()[part.start] * width, W::zero());
-                self.scatter(values, &indices, &factors, &columns[part.start], width, &mut sums);
-                update(part.start, &mut sums, matrices);
+                let len = self.resources.modes.dims()[part.start] * width;
+                sums.resize(len.max(sums.len()), W::zero());
+                self.scatter(
+                    values,
+                    &indices,
+                    &factors,
+                    &columns[part.start],
+                    width,
+                    &mut sums[..len],
+                );
+                update(part.start, &mut sums[..len], matrices);
             } else {
                 sums.resize(own.len() * width, W::zero());
                 self.weigh(ones, &indices, &factors, own, &mut sums);
                 self.sweep_modes(part, Some(&sums), (own, ones), matrices, update);
             }
+        }
+        if few {
+            self.gradient = sums;
         }
     }
 
