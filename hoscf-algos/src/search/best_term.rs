@@ -16,7 +16,7 @@ use super::rule::{Rule, is_short};
 use super::signs::drop_signs;
 use super::starts::{stack_of, starts_of_round};
 use super::tuning::{
-    BEST_TERM_OPTIMISM, FINALISTS, FIRST_STAGE_GROWTH, MOST_STAGES, OVER_RELAXATION, SAME_PLACE,
+    BEST_TERM_OPTIMISM, FINALISTS, MOST_GROWTH, MOST_STAGES, OVER_RELAXATION, SAME_PLACE,
     SHORT_SURVIVORS, SINGLE_PRECISION_TIE, STAGE,
 };
 use crate::methods::{Attempt, Context, Newton, Problem};
@@ -94,9 +94,7 @@ impl<W: Wide> Question for BestTerm<'_, '_, '_, W> {
             None => self.problem.source,
         };
         let widest = if self.short && stage > 0 { 1 } else { block_width(context, source) };
-        // A guess begins so near its maximum that it would only be carried past it.
-        let beyond = if self.short { 0.0 } else { OVER_RELAXATION };
-        stage < MOST_STAGES && sweep_stage(context, source, starts, widest, stage, beyond)
+        stage < MOST_STAGES && sweep_stage(context, source, starts, widest, stage, OVER_RELAXATION)
     }
 
     fn finish(&mut self, start: &mut Attempt<W>) {
@@ -127,16 +125,14 @@ impl<W: Wide> Question for BestTerm<'_, '_, '_, W> {
 
     fn potential(&self, start: &Attempt<W>) -> f64 {
         let history = &start.history;
-        let hope = extrapolate(history.len(), |k| history[k].value, BEST_TERM_OPTIMISM);
-        match history[..] {
-            // Most guesses are at their maximum after one stage, and get the last sweep's pace for
-            // four more.
-            [.., before, last] if self.short => {
-                hope.min(last.value + (4 * STAGE) as f64 * (last.value - before.value).abs())
-            }
-            [.., last] if history.len() >= STAGE => hope.min(FIRST_STAGE_GROWTH * last.value),
-            _ => hope,
+        let [.., before, last] = history[..] else { return f64::INFINITY };
+        let mut hope = extrapolate(history.len(), |k| history[k].value, BEST_TERM_OPTIMISM);
+        if history.len() >= STAGE {
+            hope = hope.min(MOST_GROWTH * last.value);
         }
+        // Most guesses are at their maximum after one stage, and get the last sweep's pace for four.
+        let at_this_pace = last.value + (4 * STAGE) as f64 * (last.value - before.value).abs();
+        if self.short { hope.min(at_this_pace) } else { hope }
     }
 
     fn prove(&mut self, best: &Attempt<W>) -> Option<Evidence> {

@@ -94,9 +94,9 @@ pub const BEST_TERM_OPTIMISM: f64 = 0.25;
 pub const LEAST_SQUARES_OPTIMISM: f64 = 1.0;
 pub const MAXIMA_OPTIMISM: f64 = 2.5;
 
-/// Before a start has a pace, it is allowed to grow by this factor. On noise it grows by under a
-/// third after the first stage.
-pub const FIRST_STAGE_GROWTH: f64 = 2.0;
+/// After its first stage, a start is not expected to grow by more than this factor. On noise it grows
+/// by under a third.
+pub const MOST_GROWTH: f64 = 2.0;
 
 // Telling starts apart.
 
