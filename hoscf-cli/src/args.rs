@@ -2,29 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Arg, Args, Command, FromArgMatches};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use clap_complete::Shell;
 use hoscf_request::{Options, Reading, Request, Verb};
 
-const ABOUT: &str =
-    "Finds the best rank-one approximation, and with it the spectral norm, of a tensor";
+use crate::examples;
 
-const EXAMPLES: &str = "\
-Examples:
-  hoscf solve tensor.npy                              the spectral norm
-  hoscf solve tensor.npy --certify                    with an upper bound on it
-  hoscf solve tensor.npy --prove                      with a proof that it is the best, if in reach
-  hoscf solve form.npy --symmetric --which smallest   the smallest eigenvalue
-  hoscf solve data.mat --var X --output best.mat      save the factors for MATLAB
-  hoscf solve tensor.npy --init best.npz --tol 1e-12  refine an earlier result
-  hoscf fit spectra.mat --rank 3 --plot terms.svg     three components, and a picture
-  hoscf greedy counts.tns --rank 5                    five terms, one after another
-  hoscf solve trips.csv --modes place,hour --tally    count rows, and name the heaviest labels
-  hoscf solve links.csv --edges --symmetric           the central nodes of a graph or hypergraph
-  hoscf solve data.csv --missing                      fit only the entries that are known
-  hoscf maxima tensor.npy --top 5                     the five best local maxima
-  hoscf batch field.npy --order 3 --output all.npz    a term for each of many tensors
+const ABOUT: &str = "Finds the components of a tensor, and its best rank-one term or spectral norm";
 
-Exit status: 0 converged, 1 bad input, 2 bad usage, 3 not converged (the result is still given).";
+/// What the command line asks for.
+pub enum Asked {
+    Answer(Order),
+    /// The time that each back end takes for that answer.
+    Backends(Order),
+    Completions(Shell),
+    Manual,
+}
 
 /// All that the command line says.
 pub struct Order {
@@ -76,29 +71,69 @@ struct Words {
 }
 
 /// Exits on bad usage, `--help` and `--version`.
-pub fn parse() -> Order {
+pub fn parse() -> Asked {
     let matches = grammar().get_matches();
-    let chosen = |&verb: &Verb| Some((verb, matches.subcommand_matches(verb.name())?));
-    let (verb, words) = Verb::ALL.iter().find_map(chosen).expect("clap requires a verb");
-    let Words { file, more_files, reading, options, delivery } =
-        Words::from_arg_matches(words).unwrap_or_else(|error| error.exit());
-    Order {
-        file,
-        more_files,
-        request: Request { options, reading, ..Request::new(verb) },
-        delivery,
+    let (name, words) = matches.subcommand().expect("clap requires a command");
+    match (Verb::named(name), name) {
+        (Some(verb), _) => Asked::Answer(order(verb, words)),
+        (None, "backends") => Asked::Backends(comparison(words)),
+        (None, "completions") => {
+            Asked::Completions(*words.get_one("shell").expect("it is required"))
+        }
+        _ => Asked::Manual,
     }
 }
 
-fn grammar() -> Command {
+fn order(verb: Verb, words: &ArgMatches) -> Order {
+    let Words { file, more_files, reading, options, delivery } =
+        Words::from_arg_matches(words).unwrap_or_else(|error| error.exit());
+    let request = Request { options, reading, ..Request::new(verb) };
+    Order { file, more_files, request, delivery }
+}
+
+fn comparison(words: &ArgMatches) -> Order {
+    let is_given = |name: &&str| words.value_source(name) == Some(ValueSource::CommandLine);
+    if let Some(name) = NOT_COMPARED.into_iter().find(is_given) {
+        let message = format!("--{name} is not offered with backends\n");
+        clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+    }
+    order(if is_given(&"rank") { Verb::Fit } else { Verb::Solve }, words)
+}
+
+pub fn grammar() -> Command {
+    let shell = Arg::new("shell").required(true).value_parser(value_parser!(Shell));
+    let others = [
+        backends_command(),
+        Command::new("completions")
+            .about("Print a shell's completions")
+            .arg(shell.help("The shell")),
+        Command::new("manual").about("Print the manual page"),
+    ];
+    let commands = Verb::ALL.iter().copied().map(subcommand).chain(others).map(|command| {
+        let examples = examples::for_command(command.get_name());
+        command.after_help(examples)
+    });
     Command::new("hoscf")
         .version(env!("CARGO_PKG_VERSION"))
         .about(ABOUT)
-        .after_help(EXAMPLES)
+        .after_help(examples::for_all(Verb::ALL.iter().map(|verb| verb.name())))
         .max_term_width(100)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands(Verb::ALL.iter().copied().map(subcommand))
+        .subcommands(commands)
+}
+
+/// The options that `backends` refuses, since it chooses the back end and keeps no answer.
+const NOT_COMPARED: [&str; 4] = ["backend", "mpi", "output", "plot"];
+
+fn backends_command() -> Command {
+    let fitted = |arg: Arg| match arg.get_id().as_str() {
+        "rank" => arg.hide(false).help("Time a fit of so many terms, and not the best term"),
+        name if NOT_COMPARED.contains(&name) => arg.hide(true),
+        _ => arg,
+    };
+    let about = "Time each back end on a file, and say which to build with";
+    subcommand(Verb::Solve).name("backends").about(about).mut_args(fitted)
 }
 
 /// Every verb parses every option, so that one it does not offer is refused by name.
@@ -125,7 +160,6 @@ fn subcommand(verb: Verb) -> Command {
         .mut_args(fitted)
         .about(verb.about())
         .long_about(None)
-        .after_help(EXAMPLES)
         .allow_negative_numbers(true)
 }
 

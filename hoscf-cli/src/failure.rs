@@ -32,6 +32,10 @@ impl Failure {
         }
     }
 
+    pub fn of_printing(cause: std::io::Error) -> Self {
+        Self::of_file(Path::new("standard output"), cause)
+    }
+
     /// An error of the solver, which was working on the tensor in `path`.
     pub fn of_solver(path: &Path, error: hoscf::Error) -> Self {
         use hoscf::Error;

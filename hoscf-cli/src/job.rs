@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use hoscf::Solver;
 use hoscf_io::Stored;
-use hoscf_request::{Operand, Verb};
+use hoscf_request::{Operand, Request, Verb};
 
 use crate::account::Account;
 use crate::args::Order;
@@ -16,8 +16,24 @@ use crate::terminal::note;
 use crate::watch::{Meter, catch_interrupts};
 
 pub fn run(order: &Order) -> Result<ExitCode, Failure> {
+    let (file, outputs) = (&order.file, Outputs::check(order)?);
+    with_operand(order, |request, operand, input, solver| {
+        let outcome = hoscf_request::run(request, watched(solver, order, &input), operand);
+        let outcome = outcome.map_err(|error| Failure::of_solver(file, error))?;
+        if let Some(error) = &outcome.uncertified {
+            note(format_args!("no certificate, because {error}"));
+        }
+        questions::unconnected(&outcome.terms[0]).into_iter().for_each(note);
+        outputs.deliver(&Account { order, input, outcome })
+    })
+}
+
+/// Reads the tensor and the start that `order` names, and gives them to `job` with a solver.
+pub fn with_operand<R>(
+    order: &Order,
+    job: impl FnOnce(&Request, &Operand, Input, Solver) -> Result<R, Failure>,
+) -> Result<R, Failure> {
     let Order { file, request, .. } = order;
-    let outputs = Outputs::check(order)?;
     let solver = request.solver().map_err(Failure::usage)?;
     let start = StartFile::read(request)?;
 
@@ -31,13 +47,7 @@ pub fn run(order: &Order) -> Result<ExitCode, Failure> {
     let mut request = start.request_for(&input)?;
     // A file may say so itself.
     request.reading.absent |= matches!(loaded.stored(), Stored::Sparse(s) if s.is_incomplete());
-    let outcome = hoscf_request::run(&request, watched(solver, order, &input), &operand);
-    let outcome = outcome.map_err(|error| Failure::of_solver(file, error))?;
-    if let Some(error) = &outcome.uncertified {
-        note(format_args!("no certificate, because {error}"));
-    }
-    questions::unconnected(&outcome.terms[0]).into_iter().for_each(note);
-    outputs.deliver(&Account { order, input, outcome })
+    job(&request, &operand, input, solver)
 }
 
 /// Gives the solver a progress bar, Ctrl-C, and the memory that the tensor has left.

@@ -4,13 +4,16 @@
 
 mod account;
 mod args;
+mod backends;
 mod batch;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod evidence;
+mod examples;
 mod failure;
 mod figures;
 mod fit;
+mod generated;
 mod heaviest;
 mod input;
 mod job;
@@ -29,15 +32,33 @@ use std::process::ExitCode;
 
 use hoscf_request::Verb;
 
+use crate::args::{Asked, Order};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
-    let order = args::parse();
-    let stacking = if order.more_files.is_empty() { Ok(()) } else { order.request.check_stack() };
-    if let Err(refusal) = order.request.check().and(stacking) {
+    let text = match args::parse() {
+        Asked::Answer(order) => return checked(order, answer),
+        Asked::Backends(order) => {
+            return checked(order, |order| backends::run(&order).unwrap_or_else(Failure::tell));
+        }
+        Asked::Completions(shell) => Ok(generated::completions(args::grammar(), shell)),
+        Asked::Manual => generated::manual(args::grammar()),
+    };
+    match text.and_then(|text| terminal::print_as_it_is(&text)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => Failure::of_printing(error).tell(),
+    }
+}
+
+fn checked(order: Order, run: fn(Order) -> ExitCode) -> ExitCode {
+    if let Err(refusal) = order.request.check() {
         return Failure::usage(refusal.for_command()).tell();
     }
     terminal::set_quiet(order.delivery.quiet);
+    run(order)
+}
+
+fn answer(order: Order) -> ExitCode {
     if order.request.options.mpi {
         #[cfg(feature = "mpi")]
         return cluster::run(order);

@@ -80,7 +80,7 @@ pub fn conclude(
 ) -> Result<ExitCode, Failure> {
     let printed = terminal::print(text);
     written?;
-    printed.map_err(|error| Failure::of_file(Path::new("standard output"), error))?;
+    printed.map_err(Failure::of_printing)?;
     Ok(if converged { ExitCode::SUCCESS } else { NOT_CONVERGED.into() })
 }
 

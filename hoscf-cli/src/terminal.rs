@@ -38,8 +38,13 @@ pub fn print(text: &str) -> io::Result<()> {
             false => shown.push(c),
         }
     }
+    print_as_it_is(&shown)
+}
+
+/// As [`print()`], for text that holds nothing from a file.
+pub fn print_as_it_is(text: &str) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    match out.write_all(shown.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         other => other,
     }

@@ -107,8 +107,47 @@ fn help_groups_the_options_that_the_verb_offers() {
 }
 
 #[test]
-fn help_has_examples() {
-    for words in ["--help", "solve --help", "greedy --help"] {
-        assert!(Folder::new().run(words).out.contains("hoscf solve tensor.npy --certify"));
+fn each_command_shows_its_own_examples() {
+    let folder = Folder::new();
+    let general = folder.run("--help").out;
+    assert!(general.contains("hoscf solve tensor.npy --certify") && general.contains("hoscf fit "));
+    let listed = general.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let names =
+        listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help");
+    for name in names {
+        let help = folder.run(&format!("{name} --help")).out;
+        let examples: Vec<_> =
+            help.lines().filter_map(|line| line.strip_prefix("  hoscf ")).collect();
+        assert!(
+            !examples.is_empty() && examples.iter().all(|line| line.starts_with(name)),
+            "{help}"
+        );
     }
+}
+
+#[test]
+fn completions_and_the_manual_know_every_option() {
+    let folder = Folder::new();
+    for shell in ["bash", "zsh", "fish"] {
+        let script = folder.run(&format!("completions {shell}")).out;
+        assert!(script.contains("proof-budget") && script.contains("maxima"), "{shell}");
+    }
+    let page = folder.run("manual").out;
+    assert!(page.contains(".TH hoscf 1") && page.contains("HOSCF FIT") && page.contains("ridge"));
+}
+
+#[test]
+fn the_back_ends_are_compared_on_the_users_file() {
+    let folder = Folder::new();
+    for (words, left) in [("", 5.0), (" --rank 2", 1.0)] {
+        let run = folder.run(&format!("backends diagonal.npy --json{words}"));
+        let report: serde_json::Value = serde_json::from_str(&run.out).unwrap();
+        let rows = report["backends"].as_array().unwrap();
+        assert_eq!(rows.len(), hoscf::BackendName::BUILT_IN.len());
+        assert!(rows.iter().any(|row| row["backend"] == report["advised"]));
+        for row in rows {
+            crate::assert_near(&row["relative_error"], f64::sqrt(left / 14.0));
+        }
+    }
+    folder.run("backends diagonal.npy -o best.npz").refused(2, "--output is not offered");
 }
