@@ -9,6 +9,8 @@
 // Each module imports only from those below it in this list.
 mod solver;
 
+mod analysis;
+
 mod fit;
 
 mod tasks;
@@ -36,6 +38,7 @@ pub use solver::{
 };
 pub use source::{Collective, Shard};
 pub use types::{
-    Algorithm, Batch, BoundKind, Certificate, Coverage, Error, Evidence, Fit, Greedy, Init,
-    Iterate, Progress, ProofStatus, RankOne, Stage, Status, Symmetric, Which,
+    Algorithm, Batch, BoundKind, Candidate, Certificate, Coverage, CpModel, Error, Evidence, Fit,
+    Greedy, Init, Iterate, Preprocessing, Progress, ProofStatus, RankChoice, RankOne, Stage,
+    Status, Symmetric, Which,
 };

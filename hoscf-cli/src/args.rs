@@ -6,7 +6,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use clap_complete::Shell;
-use hoscf_request::{Options, Reading, Request, Verb};
+use hoscf_request::{Options, Reading, Refusal, Request, Verb};
 
 use crate::examples;
 
@@ -35,6 +35,16 @@ impl Order {
     pub fn files(&self) -> Vec<&Path> {
         [&self.file].into_iter().chain(&self.more_files).map(PathBuf::as_path).collect()
     }
+
+    /// The rules of `--filled`, which Python does not share.
+    pub fn check_filled(&self) -> Result<(), Refusal> {
+        match self.request.verb {
+            _ if self.delivery.filled.is_none() => Ok(()),
+            Verb::Fit | Verb::ChooseRank if self.request.reading.missing => Ok(()),
+            Verb::Fit | Verb::ChooseRank => Err(Refusal::Needs("filled", "missing")),
+            verb => Err(Refusal::NotOffered("filled", verb)),
+        }
+    }
 }
 
 /// Where the answer goes.
@@ -44,6 +54,9 @@ pub struct Delivery {
     /// Write the weights and factors, as .npz, .mat or, with their labels, .csv
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// With --missing: write the data with its gaps filled in, as .npy, .npz, .mat or rows in .csv
+    #[arg(long, value_name = "FILE")]
+    pub filled: Option<PathBuf>,
     /// Draw the factors and the convergence, as .svg
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
@@ -124,7 +137,7 @@ pub fn grammar() -> Command {
 }
 
 /// The options that `backends` refuses, since it chooses the back end and keeps no answer.
-const NOT_COMPARED: [&str; 4] = ["backend", "mpi", "output", "plot"];
+const NOT_COMPARED: [&str; 5] = ["backend", "mpi", "output", "filled", "plot"];
 
 fn backends_command() -> Command {
     let fitted = |arg: Arg| match arg.get_id().as_str() {
@@ -138,18 +151,30 @@ fn backends_command() -> Command {
 
 /// Every verb parses every option, so that one it does not offer is refused by name.
 fn subcommand(verb: Verb) -> Command {
+    let is_fit = matches!(verb, Verb::Fit | Verb::ChooseRank);
     let fitted = |arg: Arg| match Request::declared().find(|option| arg.get_id() == option.name) {
         Some(option) if verb.required() == Some(option.name) => arg.required(true),
         Some(option) if option.name == "init" && matches!(verb, Verb::Maxima | Verb::Batch) => {
             arg.help("How to start: gaussian, uniform or hosvd")
         }
         Some(option)
-            if verb == Verb::Fit
+            if is_fit
+                && option.verbs.contains(&verb)
                 && let Some(help) = help_for_fit(option.name) =>
         {
             arg.help(help)
         }
         Some(option) => arg.hide(!option.verbs.contains(&verb)),
+        None if arg.get_id() == "filled" => arg.hide(!is_fit),
+        None if arg.get_id() == "plot" && verb == Verb::Fit => {
+            arg.help("Draw each term's factors, as .svg")
+        }
+        None if arg.get_id() == "plot" && verb == Verb::ChooseRank => {
+            arg.help("Draw the measures of each rank, as .svg")
+        }
+        None if arg.get_id() == "output" && verb == Verb::ChooseRank => {
+            arg.help("Write the fit of the suggested rank, as .npz, .mat or .csv")
+        }
         None if arg.get_id() == "plot" => arg.hide(verb == Verb::Batch),
         None if arg.get_id() == "output" && verb == Verb::Batch => {
             arg.help("Write each tensor's value and vectors, as .npz or .mat")

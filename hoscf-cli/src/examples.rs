@@ -15,6 +15,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("fit counts.tns --rank 8 --nonnegative", "with no negative entry in a factor"),
     ("fit tensor.npy --rank 4 --certify", "with a bound on the error of any such fit"),
     ("choose-rank spectra.mat --plot ranks.svg", "how many terms the data holds"),
+    ("choose-rank samples.csv --center 1 --scale 2", "after centring and scaling"),
     ("greedy counts.tns --rank 5", "five terms, one after another"),
     ("greedy moments.npy --rank 4 --symmetric", "four eigenpairs, by deflation"),
     ("maxima tensor.npy --top 5", "the five best local maxima"),

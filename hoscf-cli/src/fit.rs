@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use crate::account::Account;
 use crate::figures::{counted, number};
-use crate::heaviest;
 use crate::lines::{Lines, status};
+use crate::{findings, heaviest};
 
 /// A weight is known to about as many digits as the default residual has.
 const WEIGHT_DIGITS: i32 = 6;
@@ -98,6 +98,9 @@ pub fn report(account: &Account, joint: &Joint) -> Value {
         "degenerate": joint.degenerate,
         "terms": terms.iter().map(term).collect::<Value>(),
     });
+    if let Some(worst) = findings::worst_report(joint, &account.input) {
+        keys["worst_slices"] = worst;
+    }
     if let Some(least) = joint.least_error {
         keys["least_error"] = least.into();
     }

@@ -6,12 +6,14 @@ mod account;
 mod args;
 mod backends;
 mod batch;
+mod choice;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod evidence;
 mod examples;
 mod failure;
 mod figures;
+mod findings;
 mod fit;
 mod generated;
 mod heaviest;
@@ -52,6 +54,9 @@ fn main() -> ExitCode {
 
 fn checked(order: Order, run: fn(Order) -> ExitCode) -> ExitCode {
     if let Err(refusal) = order.request.check() {
+        return Failure::usage(refusal.for_command()).tell();
+    }
+    if let Err(refusal) = order.check_filled() {
         return Failure::usage(refusal.for_command()).tell();
     }
     terminal::set_quiet(order.delivery.quiet);

@@ -6,6 +6,7 @@ use hoscf_request::{Term, Vector, Verb, Work};
 use serde_json::{Value, json};
 
 use crate::account::Account;
+use crate::input::Input;
 use crate::{fit, heaviest};
 
 pub fn json(account: &Account) -> String {
@@ -19,18 +20,8 @@ pub fn json(account: &Account) -> String {
         "relative_error": closest.relative_error,
     });
     add(&mut report, totals);
-    if let Some(Coverage { missing, parts, .. }) = closest.coverage {
-        let missing =
-            if missing < u64::MAX as f64 { json!(missing as u64) } else { json!(missing) };
-        add(&mut report, json!({ "missing": missing, "parts": parts }));
-    }
+    add(&mut report, data(&account.input, closest));
     let labels = &account.input.labels;
-    if !labels.is_empty() {
-        add(&mut report, json!({ "modes": labels.iter().map(Labels::name).collect::<Vec<_>>() }));
-    }
-    if let Some(origin) = &account.input.values_from {
-        add(&mut report, json!({ "values_from": origin }));
-    }
     let all = |keys: fn(&Term, &[Labels]) -> Value| -> Value {
         outcome.terms.iter().map(|term| keys(term, labels)).collect()
     };
@@ -42,6 +33,24 @@ pub fn json(account: &Account) -> String {
     };
     add(&mut report, found);
     format!("{report}\n")
+}
+
+/// The keys on the gaps and the labels of the tensor that `term` was fitted to.
+pub fn data(input: &Input, term: &Term) -> Value {
+    let mut keys = json!({});
+    if let Some(Coverage { missing, parts, .. }) = term.coverage {
+        let missing =
+            if missing < u64::MAX as f64 { json!(missing as u64) } else { json!(missing) };
+        add(&mut keys, json!({ "missing": missing, "parts": parts }));
+    }
+    let labels = &input.labels;
+    if !labels.is_empty() {
+        add(&mut keys, json!({ "modes": labels.iter().map(Labels::name).collect::<Vec<_>>() }));
+    }
+    if let Some(origin) = &input.values_from {
+        add(&mut keys, json!({ "values_from": origin }));
+    }
+    keys
 }
 
 /// The keys that every verb gives.

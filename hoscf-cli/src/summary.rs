@@ -8,13 +8,14 @@ use crate::account::Account;
 use crate::evidence;
 use crate::figures::{counted, dimensions, number};
 use crate::lines::{Lines, aligned, entries, lambda, status};
-use crate::{fit, heaviest, proof, questions};
+use crate::{findings, fit, heaviest, proof, questions};
 
 pub fn text(account: &Account) -> String {
     let (request, outcome) = (&account.order.request, &account.outcome);
     let mut lines = vec![("read", input(account))];
     lines.extend(account.input.values_from.clone().map(|origin| ("values", origin)));
     lines.extend(questions::findings(account));
+    lines.extend(findings::preparation(outcome, &account.input).map(|steps| ("prepared", steps)));
     lines.extend(match (&outcome.joint, request.verb) {
         (Some(joint), _) => fit::summary(account, joint),
         (_, Verb::Maxima) => questions::maxima(account),
@@ -25,6 +26,7 @@ pub fn text(account: &Account) -> String {
         lines.push(("try", advice(unfinished.status, request.options.algorithm).into()));
     }
     lines.extend(heaviest::summary(account));
+    lines.extend(findings::worst_lines(outcome, &account.input));
     let passes = counted(outcome.passes, "pass", "passes");
     lines.push(("work", work(account, &outcome.work, &passes)));
     aligned(&lines)

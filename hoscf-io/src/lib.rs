@@ -5,7 +5,7 @@
 //! - [`NpyFile`] reads the header of a `.npy` file, and then any range of its entries.
 //! - [`ResultFile`] writes weights and factors as `.npz` or `.mat`; [`Factors`] reads them back.
 //! - [`Table`] reads rows in memory as a file's; [`CsvFile`] writes factors with their labels.
-//! - [`BatchFile`] writes the answers for a batch of tensors.
+//! - [`BatchFile`] writes the answers for a batch of tensors, and [`FilledFile`] a whole tensor.
 //! - [`available_memory`] and [`MemoryLeft`] tell how much more this process can hold.
 //!
 //! ```
@@ -70,6 +70,6 @@ pub use memory_left::{MemoryLeft, available_memory};
 pub use narrow::Narrow;
 pub use numpy::NpyFile;
 pub use options::ReadOptions;
-pub use result::{BatchFile, CsvFile, Factors, ResultFile};
+pub use result::{BatchFile, CsvFile, Factors, FilledFile, ResultFile};
 pub use sparse::{SparseArray, SparseValues};
 pub use table::Table;

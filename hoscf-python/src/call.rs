@@ -43,7 +43,7 @@ pub fn judge<'py>(
 pub fn perform<R: Send>(
     asked: &Asked,
     tensor: &Bound<'_, PyAny>,
-    job: fn(&Request, Solver, &Operand) -> Result<R, Error>,
+    job: impl FnOnce(&Request, Solver, &Operand) -> Result<R, Error> + Send,
 ) -> PyResult<Result<R, Error>> {
     let (py, Asked { request, observer }) = (tensor.py(), asked);
     let mut lease = Lease::take(py, request).map_err(bad_input)?;

@@ -13,6 +13,7 @@ mod fit;
 mod keywords;
 mod lease;
 mod memory;
+mod model;
 mod operand;
 mod stored;
 mod table;
@@ -28,7 +29,9 @@ mod _native {
     #[pymodule_export]
     use crate::call::{judge, run};
     #[pymodule_export]
-    use crate::fit::fit;
+    use crate::fit::{choose_rank, fit};
+    #[pymodule_export]
+    use crate::model::{apply, to_array};
     #[pymodule_export]
     use crate::table::{from_table, load};
 

@@ -5,7 +5,7 @@ use std::time::Instant;
 use hoscf::{Error, Fit, Solver, Status, Wide};
 
 use crate::operand::{Operand, with_tensor};
-use crate::outcome::{Joint, Outcome, Term, Work};
+use crate::outcome::{Joint, Outcome, Removed, Term, Work};
 use crate::request::Request;
 
 pub(crate) fn run_fit(
@@ -53,7 +53,19 @@ pub(crate) fn outcome_of<W: Wide>(mut fit: Fit<W>, work: Work) -> Outcome {
         eigenpair: None,
     };
     let terms = fit.weights.iter().zip(fit.terms()).map(term).collect();
-    let Fit { ridge, cancellation, degenerate, passes, .. } = fit;
-    let joint = Some(Joint { ridge, cancellation, degenerate, least_error: None });
+    let penalty = fit.penalty();
+    let Fit { ridge, cancellation, degenerate, passes, preprocessing, .. } = fit;
+    let offsets = preprocessing.offsets.into_iter().map(|(mode, means)| (mode, means.into()));
+    let removed = Removed { offsets: offsets.collect(), scales: preprocessing.scales };
+    let (least_error, slice_errors) = (None, None);
+    let joint = Some(Joint {
+        ridge,
+        cancellation,
+        degenerate,
+        least_error,
+        penalty,
+        removed,
+        slice_errors,
+    });
     Outcome { terms, passes, uncertified: None, joint, work }
 }

@@ -7,8 +7,10 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod choice;
 mod fit;
 mod memory;
+mod model;
 mod operand;
 mod options;
 mod outcome;
@@ -19,10 +21,12 @@ mod sharded;
 mod verb;
 
 pub use batch::{BatchOutcome, run_batch};
+pub use choice::{Candidate, Choice, run_choice};
 pub use memory::within;
+pub use model::Model;
 pub use operand::Operand;
 pub use options::{Declared, Options, Reading, Ridge, Shape, Start, Value};
-pub use outcome::{Eigenpair, Joint, Outcome, Term, Vector, Work};
+pub use outcome::{Eigenpair, Joint, Outcome, Removed, Term, Vector, Work};
 pub use refusal::Refusal;
 pub use request::Request;
 pub use run::{judge, run};

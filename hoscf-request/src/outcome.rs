@@ -44,7 +44,7 @@ impl Outcome {
 }
 
 /// What only a [`Fit`](hoscf::Fit) has. Its other figures are those of each of its terms.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "the fields without a comment are those of Fit")]
 pub struct Joint {
     pub ridge: f64,
@@ -52,6 +52,32 @@ pub struct Joint {
     pub degenerate: bool,
     /// That of [`Solver::least_error`], if it was asked for.
     pub least_error: Option<f64>,
+    pub penalty: f64,
+    /// Its preprocessing.
+    pub removed: Removed,
+    /// For each mode, the error in each slice, if the front has gone on to find them.
+    pub slice_errors: Option<Vec<Vec<f64>>>,
+}
+
+/// A [`Preprocessing`](hoscf::Preprocessing) over either field.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "the fields are those of Preprocessing")]
+pub struct Removed {
+    pub offsets: Vec<(usize, Vector)>,
+    pub scales: Vec<(usize, Vec<f64>)>,
+}
+
+impl Removed {
+    /// Whether the tensor was fitted as it stood.
+    pub fn is_empty(&self) -> bool {
+        self.offsets.is_empty() && self.scales.is_empty()
+    }
+
+    /// The offsets in the field of `W`.
+    pub fn offsets_in<W: Wide>(&self) -> Vec<(usize, Vec<W>)> {
+        let cast = |means: &Vector| means.entries().map(|z| W::from_parts(z.re, z.im)).collect();
+        self.offsets.iter().map(|(mode, means)| (*mode, cast(means))).collect()
+    }
 }
 
 /// Where a run took place, and for how long.

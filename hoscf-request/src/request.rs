@@ -5,6 +5,8 @@ use hoscf_io::Storage;
 
 use crate::{Declared, Options, Reading, Refusal, Ridge, Start, Value, Verb};
 
+const DEFAULT_MAX_RANK: usize = 6;
+
 /// A verb and its options.
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -69,7 +71,34 @@ impl Request {
 
     /// The most terms that are fitted.
     pub fn terms(&self) -> usize {
-        self.options.rank.map_or(1, usize::from)
+        match self.verb {
+            Verb::ChooseRank => self.options.max_rank.map_or(DEFAULT_MAX_RANK, usize::from),
+            _ => self.options.rank.map_or(1, usize::from),
+        }
+    }
+
+    /// Turns the modes that `center` and `scale` name into their numbers from 1, as [`run`](crate::run)
+    /// needs them. `names` has an item for each mode of the tensor.
+    ///
+    /// # Errors
+    /// A message, if one of them is no mode.
+    pub fn number_modes(&mut self, names: &[Option<&str>]) -> Result<(), String> {
+        let Options { center, scale, .. } = &mut self.options;
+        for mode in center.iter_mut().chain(scale) {
+            let named = names.iter().position(|name| *name == Some(mode)).map(|at| at + 1);
+            let numbered = mode.parse().ok().filter(|number| (1..=names.len()).contains(number));
+            let Some(number) = named.or(numbered) else {
+                let known: String =
+                    names.iter().flatten().map(|name| format!("{name}, ")).collect();
+                let or = if known.is_empty() { "" } else { "or " };
+                let choices = format!("{known}{or}a number from 1 to {}", names.len());
+                return Err(format!(
+                    "there is no mode {mode:?} to centre or scale; give {choices}"
+                ));
+            };
+            *mode = number.to_string();
+        }
+        Ok(())
     }
 
     /// The back end asked for, or else the first in this build.
@@ -90,7 +119,11 @@ impl Request {
 
     pub(crate) fn configure(&self, solver: Solver) -> Solver {
         let options = &self.options;
+        // The solver refuses a mode that is out of range, as one without a number then is.
+        let from_zero = |mode: &String| mode.parse().unwrap_or(0usize).wrapping_sub(1);
         let mut solver = solver
+            .center(options.center.iter().map(from_zero))
+            .scale(options.scale.iter().map(from_zero))
             .algorithm(options.algorithm)
             .missing(self.reading.missing)
             .absent(self.reading.absent)

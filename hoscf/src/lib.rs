@@ -76,10 +76,10 @@ mod built_in;
 
 pub use built_in::*;
 pub use hoscf_algos::{
-    Algorithm, Batch, BoundKind, Certificate, Collective, Coverage, CpTensor, EdgeTensor, Error,
-    Evidence, Fit, Greedy, Init, Iterate, NarrowTensor, Operand, Progress, ProofStatus, RankOne,
-    Shard, Solver, SparseIndex, SparseTensor, Stage, Status, Symmetric, TensorTrain, TuckerTensor,
-    Which,
+    Algorithm, Batch, BoundKind, Candidate, Certificate, Collective, Coverage, CpModel, CpTensor,
+    EdgeTensor, Error, Evidence, Fit, Greedy, Init, Iterate, NarrowTensor, Operand, Preprocessing,
+    Progress, ProofStatus, RankChoice, RankOne, Shard, Solver, SparseIndex, SparseTensor, Stage,
+    Status, Symmetric, TensorTrain, TuckerTensor, Which,
 };
 #[cfg(feature = "faer")]
 pub use hoscf_backend_faer::{Faer, faer};

@@ -62,6 +62,7 @@ impl<W: Wide> Found<W> {
             evidence: if status == Status::Converged { evidence } else { Evidence::Weak },
             passes: watch.passes(),
             coverage,
+            preprocessing: Default::default(),
         })
     }
 }

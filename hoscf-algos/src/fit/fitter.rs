@@ -42,6 +42,11 @@ impl<'a, W: Wide> Fitter<'a, W> {
 
     /// The fit that the settings ask for, with no more terms than it needs.
     pub fn answer(&mut self, rank: usize) -> Result<Fit<W>, Error> {
+        self.answer_from(rank, Vec::new())
+    }
+
+    /// As [`answer`](Self::answer), with a start made from the stacks of a `lower` rank, if any.
+    pub fn answer_from(&mut self, rank: usize, lower: Vec<Vec<W>>) -> Result<Fit<W>, Error> {
         let context = self.whole.context;
         let rank = rank.min(highest_rank(&context));
         let found = if context.size.norm == 0.0 {
@@ -56,7 +61,8 @@ impl<'a, W: Wide> Fitter<'a, W> {
         } else if let Some(found) = self.by_greedy_terms(rank)? {
             found
         } else if context.settings.given.is_empty() {
-            let found = self.search(rank, Vec::new())?;
+            let informed = (!lower.is_empty()).then(|| completed(&context, lower, rank));
+            let found = self.search(rank, Vec::from_iter(informed))?;
             self.fewest_terms(found)?
         } else {
             let (mut model, goal) = (self.given(rank)?, self.goal());

@@ -27,3 +27,4 @@ mod whole;
 pub use bound::least_error;
 pub use data::Data;
 pub use fitter::Fitter;
+pub use rows::solve_nonnegative;

@@ -24,6 +24,11 @@ impl Draw {
         self.vector(len, |rng| rng.random())
     }
 
+    /// A whole number from 0 up to `end`, which is left out.
+    pub fn below(&mut self, end: usize) -> usize {
+        self.0.random_range(0..end as u64) as usize
+    }
+
     fn vector<W: Wide>(&mut self, len: usize, sample: impl Fn(&mut Pcg64Mcg) -> f64) -> Vec<W> {
         let mut entry = || {
             let re = sample(&mut self.0);

@@ -5,6 +5,7 @@ use hoscf_traits::{Scalar, Wide};
 use super::Solver;
 use super::needs::Needs;
 use super::operands::{Opened, Operand, SparseTensor};
+use super::prepared::Prepared;
 use crate::fit::{Data, Fitter, least_error};
 use crate::methods::Problem;
 use crate::types::{Algorithm, Error, Fit, Init};
@@ -39,6 +40,9 @@ impl Solver {
         rank: usize,
     ) -> Result<Fit<T::Wide>, Error> {
         self.admit_fit(rank)?;
+        if let Some(Prepared { solver, array, removed }) = self.prepared(tensor)? {
+            return Ok(Fit { preprocessing: removed, ..solver.fit(&array.tensor()?, rank)? });
+        }
         let needs = Needs { constrained: true, ..Needs::terms(rank) };
         self.on_either(tensor, needs, |opened| match opened {
             Opened::Whole(problem) => fit_complete(problem, rank),
@@ -95,7 +99,7 @@ impl Solver {
         })
     }
 
-    fn admit_fit(&self, rank: usize) -> Result<(), Error> {
+    pub(super) fn admit_fit(&self, rank: usize) -> Result<(), Error> {
         let settings = &self.settings;
         if !(1..=MAX_RANK).contains(&rank) {
             Err(Error::setting("the rank of a fit", format!("from 1 to {MAX_RANK}, not {rank}")))

@@ -2,9 +2,12 @@
 
 mod admission;
 mod batch;
+mod choose;
 mod fit;
+mod model;
 mod needs;
 mod operands;
+mod prepared;
 #[cfg(feature = "probe")]
 pub mod probe;
 mod prove;
@@ -58,6 +61,8 @@ impl Solver {
             observer: None,
             proof_budget: 1.0,
             ridge: None,
+            center: Vec::new(),
+            scale: Vec::new(),
             missing: false,
             absent: false,
             nonnegative: false,

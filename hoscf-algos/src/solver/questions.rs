@@ -120,7 +120,10 @@ impl Solver {
     pub(super) fn admit_question<W: Wide>(&self, needs: Needs) -> Result<(), Error> {
         let settings = &self.settings;
         let refuse = |option, reason: &str| Err(Error::not_offered(option, reason));
-        if settings.absent && !settings.missing {
+        if !settings.center.is_empty() || !settings.scale.is_empty() {
+            let option = if settings.center.is_empty() { "scale" } else { "center" };
+            return refuse(option, "by this call, but only by fit and choose_rank in one process");
+        } else if settings.absent && !settings.missing {
             return refuse("absent", "without missing");
         } else if settings.which != Which::Magnitude && !needs.symmetric {
             return refuse("which", "without symmetric");

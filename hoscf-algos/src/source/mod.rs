@@ -26,6 +26,7 @@ mod sparse;
 mod terms;
 mod unfolding;
 mod user_modes;
+mod view;
 
 pub use basis::Basis;
 pub use capabilities::{Asymmetry, ModeGram, Projects, ReadsEntries, SuggestsStarts, Unfolds};
@@ -45,3 +46,4 @@ pub use resources::Resources;
 pub use scale::{Magnitude, Rounding, Scale};
 pub use sparse::{Entries as SparseEntries, Sparse, Used, arrange, require_disjoint, share_sparse};
 pub use unfolding::{Gram, Proceed, Unfolding};
+pub use view::{Storage, View, advance};

@@ -1,6 +1,6 @@
 //! What a fit of several terms returns.
 
-use super::{Coverage, Evidence, Iterate, Status};
+use super::{Coverage, CpModel, Evidence, Iterate, Preprocessing, Status};
 
 /// The approximation Σ `weights[r]` · u₁ᵣ ∘ u₂ᵣ ∘ …, whose terms were fitted together.
 ///
@@ -44,12 +44,32 @@ pub struct Fit<W> {
     pub passes: usize,
     /// Given if [`missing`](crate::Solver::missing) is set.
     pub coverage: Option<Coverage>,
+    /// What was taken out of the tensor first. The terms and all figures are of what was left.
+    pub preprocessing: Preprocessing<W>,
 }
 
 impl<W> Fit<W> {
     /// Whether the status is [`Status::Converged`].
     pub fn converged(&self) -> bool {
         self.status == Status::Converged
+    }
+
+    /// A copy of the terms, for [`score`](crate::Solver::score) and its relatives.
+    pub fn model(&self) -> CpModel<W>
+    where
+        W: Clone,
+    {
+        let model = CpModel::new(self.weights.clone(), self.factors.clone());
+        let preprocessing = self.preprocessing.clone();
+        CpModel { preprocessing, penalty: self.penalty(), ..model }
+    }
+
+    /// The ridge, times the share of the entries that is known.
+    pub fn penalty(&self) -> f64 {
+        let lengths = self.factors.iter().map(|matrix| (matrix.len() / self.weights.len()) as f64);
+        let gaps =
+            self.coverage.map_or(0.0, |coverage| coverage.missing / lengths.product::<f64>());
+        self.ridge * (1.0 - gaps).max(0.0)
     }
 
     /// For each term its vector in each mode, as

@@ -2,8 +2,10 @@
 
 mod answer;
 mod batch;
+mod choice;
 mod error;
 mod fit;
+mod model;
 mod options;
 mod parse;
 mod progress;
@@ -12,8 +14,10 @@ mod settings;
 
 pub use answer::{Certificate, Coverage, Evidence, Greedy, Iterate, RankOne, Status, Symmetric};
 pub use batch::Batch;
+pub use choice::{Candidate, RankChoice};
 pub use error::Error;
 pub use fit::Fit;
+pub use model::{CpModel, Preprocessing};
 pub use options::{Algorithm, Init, Which};
 pub use progress::{Observer, Progress, Stage, Watch};
 pub use proof::{BoundKind, ProofStatus};

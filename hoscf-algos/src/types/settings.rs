@@ -26,6 +26,9 @@ pub struct Settings {
     pub proof_budget: f64,
     /// That of a fit, unless it is to be chosen.
     pub ridge: Option<f64>,
+    /// The modes to centre across and to scale within, in the user's numbering.
+    pub center: Vec<usize>,
+    pub scale: Vec<usize>,
     pub missing: bool,
     pub absent: bool,
     pub nonnegative: bool,

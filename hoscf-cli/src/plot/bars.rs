@@ -76,7 +76,7 @@ pub fn draw(
 }
 
 /// An estimate, since the viewer chooses the font.
-fn width(label: &str) -> f64 {
+pub fn width(label: &str) -> f64 {
     let letters = |character: char| match character {
         '\u{2e80}'.. => 2.0,
         _ if character.is_uppercase() || character.is_numeric() => 1.25,

@@ -87,7 +87,7 @@ fn panel(area: &Area, caption: &str, across: &str, curves: Vec<Curve>) -> Drawn 
 }
 
 /// Keeps every peak, so that a mode of any length makes a small file.
-fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+pub fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
     let mut kept = Vec::new();
     for stretch in points.chunks(points.len().div_ceil(STRETCHES).max(1)) {
         let height = |a: &&(f64, f64), b: &&(f64, f64)| a.1.total_cmp(&b.1);

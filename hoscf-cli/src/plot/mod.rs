@@ -3,6 +3,9 @@
 mod bars;
 mod canvas;
 mod curves;
+mod figure;
+pub mod ranks;
+mod terms;
 
 use canvas::{Area, COLOURS, Drawn, FONT};
 use hoscf_request::Term;
@@ -40,6 +43,9 @@ impl Panel<'_> {
 }
 
 pub fn draw(account: &Account) -> Drawn<String> {
+    if account.outcome.joint.is_some() {
+        return Ok(terms::draw(account));
+    }
     let terms = &account.outcome.terms[..account.outcome.terms.len().min(COLOURS.len())];
     let names = &account.input.labels;
     let rows = layout(account, terms.len());
@@ -57,10 +63,6 @@ pub fn draw(account: &Account) -> Drawn<String> {
             (strip, rest) = rest.split_vertically(height(row));
             for (panel, area) in row.iter().zip(&strip.split_evenly((1, columns))) {
                 match *panel {
-                    // Terms that were fitted together have one history.
-                    Panel::Convergence if account.outcome.joint.is_some() => {
-                        curves::convergence(area, &terms[..1])?
-                    }
                     Panel::Convergence => curves::convergence(area, terms)?,
                     Panel::Curves { mode } => curves::factors(area, mode, names.get(mode), terms)?,
                     Panel::Bars { mode, term, labels } => {

@@ -4,6 +4,7 @@ mod answers;
 mod batches;
 #[cfg(feature = "mpi")]
 mod cluster;
+mod findings;
 mod manners;
 mod narrow;
 mod proofs;

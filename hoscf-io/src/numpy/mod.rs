@@ -10,6 +10,6 @@ mod write;
 
 pub(crate) use archive::Archive;
 pub use file::NpyFile;
-pub(crate) use write::write_archive;
+pub(crate) use write::{write_archive, write_array};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";

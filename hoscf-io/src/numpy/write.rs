@@ -1,4 +1,4 @@
-//! Writes `.npz` archives.
+//! Writes `.npy` files and `.npz` archives.
 
 use std::io::{self, Seek, Write};
 
@@ -19,11 +19,15 @@ pub(crate) fn write_archive(out: impl Write + Seek, arrays: &[Named<'_>]) -> io:
             .last_modified_time(DateTime::default())
             .large_file(array.bytes.len() >= 1 << 31);
         archive.start_file(format!("{}.npy", array.name), options)?;
-        archive.write_all(&header(array))?;
-        archive.write_all(array.bytes)?;
+        write_array(&mut archive, array)?;
     }
     archive.finish()?;
     Ok(())
+}
+
+pub(crate) fn write_array(mut out: impl Write, array: &Named<'_>) -> io::Result<()> {
+    out.write_all(&header(array))?;
+    out.write_all(array.bytes)
 }
 
 fn header(array: &Named<'_>) -> Vec<u8> {

@@ -57,12 +57,7 @@ fn write_rows<T: Scalar>(
     factors: &[&[T]],
     labels: &[Labels],
 ) -> io::Result<()> {
-    // Excel needs the mark to read UTF-8, and other programs are better off without it.
-    let lists = labels.iter().flat_map(|mode| mode.list().unwrap_or_default());
-    let mut texts = lists.map(String::as_str).chain(labels.iter().filter_map(Labels::name));
-    if !texts.all(str::is_ascii) {
-        file.write_all("\u{feff}".as_bytes())?;
-    }
+    mark_encoding(file, labels)?;
     let mut table = csv_core::Writer::new();
     let (width, mut line) = (6 + usize::from(T::COMPLEX), Vec::new());
     let mut write_row =
@@ -85,7 +80,18 @@ fn write_rows<T: Scalar>(
     Ok(())
 }
 
-fn encode<'a>(table: &mut csv_core::Writer, cells: &[&str], line: &'a mut Vec<u8>) -> &'a [u8] {
+/// Excel needs the mark to read UTF-8, and other programs are better off without it.
+pub(super) fn mark_encoding(file: &mut dyn Write, labels: &[Labels]) -> io::Result<()> {
+    let lists = labels.iter().flat_map(|mode| mode.list().unwrap_or_default());
+    let mut texts = lists.map(String::as_str).chain(labels.iter().filter_map(Labels::name));
+    if texts.all(str::is_ascii) { Ok(()) } else { file.write_all("\u{feff}".as_bytes()) }
+}
+
+pub(super) fn encode<'a>(
+    table: &mut csv_core::Writer,
+    cells: &[&str],
+    line: &'a mut Vec<u8>,
+) -> &'a [u8] {
     // At worst a cell is all quotes, each doubled, with two around them and a separator.
     line.resize(cells.iter().map(|cell| 2 * cell.len() + 4).sum(), 0);
     let mut end = 0;
@@ -100,7 +106,7 @@ fn encode<'a>(table: &mut csv_core::Writer, cells: &[&str], line: &'a mut Vec<u8
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.
-fn inert(text: &str) -> Cow<'_, str> {
+pub(super) fn inert(text: &str) -> Cow<'_, str> {
     let is_negative = text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
     let is_formula = text.starts_with(['\t', '\r', '\n'])
         || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);

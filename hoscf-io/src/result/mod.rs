@@ -2,11 +2,13 @@
 
 mod batch;
 mod csv;
+mod filled;
 mod read;
 mod write;
 
 pub use batch::BatchFile;
 pub use csv::CsvFile;
+pub use filled::FilledFile;
 pub use read::Factors;
 pub use write::ResultFile;
 

@@ -1,7 +1,7 @@
 use std::io;
 use std::path::Path;
 
-use hoscf_traits::{Layout, Scalar};
+use hoscf_traits::{Layout, Scalar, entry_count};
 
 use super::{FACTOR, Named, WEIGHTS};
 use crate::error::Error;
@@ -40,12 +40,47 @@ impl ResultFile {
         weights: &[f64],
         factors: &[impl AsRef<[T]>],
     ) -> Result<(), Error> {
+        self.write_preprocessed(weights, factors, &[], &[])
+    }
+
+    /// As [`write`](Self::write), with what was taken out of the tensor before the fit.
+    ///
+    /// Each of `offsets` is a mode n and its fibres' means in C order. It becomes `offset_n`, of the
+    /// tensor's shape but for a length of 1 in that mode. Each of `scales` is a mode n and its slices'
+    /// divisors, and becomes the vector `scale_n`.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write), and if an offset or a scale does not fit the factors.
+    pub fn write_preprocessed<T: Scalar>(
+        &self,
+        weights: &[f64],
+        factors: &[impl AsRef<[T]>],
+        offsets: &[(usize, Vec<T>)],
+        scales: &[(usize, Vec<f64>)],
+    ) -> Result<(), Error> {
         let factors: Vec<_> = factors.iter().map(AsRef::as_ref).collect();
         let (rank, lengths) = (weights.len(), lengths(weights, &factors)?);
         let mut arrays = vec![Named::new(WEIGHTS, &[rank], Layout::Fortran, weights)];
-        for (mode, (factor, length)) in factors.into_iter().zip(lengths).enumerate() {
+        for (mode, (factor, length)) in factors.into_iter().zip(lengths.iter().copied()).enumerate()
+        {
             let name = format!("{FACTOR}{mode}");
             arrays.push(Named::new(&name, &[length, rank], Layout::Fortran, factor));
+        }
+        let misfit = |name: &str| Error::Factors(format!("{name} does not fit the factors"));
+        for (mode, means) in offsets {
+            let (name, mut shape) = (format!("offset_{mode}"), lengths.clone());
+            *shape.get_mut(*mode).ok_or_else(|| misfit(&name))? = 1;
+            if entry_count(&shape) != Ok(means.len()) {
+                return Err(misfit(&name));
+            }
+            arrays.push(Named::new(&name, &shape, Layout::C, means));
+        }
+        for (mode, divisors) in scales {
+            let name = format!("scale_{mode}");
+            if lengths.get(*mode) != Some(&divisors.len()) {
+                return Err(misfit(&name));
+            }
+            arrays.push(Named::new(&name, &[divisors.len()], Layout::C, divisors));
         }
         self.write_arrays(&arrays)
     }

@@ -50,6 +50,29 @@ fn the_first_format_still_opens_and_is_what_is_written() {
     }
 }
 
+/// The same terms, with the means across mode 0 and the scales within mode 1. Never replace them.
+const PREPROCESSED: [(&str, &[u8]); 2] = [
+    ("result.npz", include_bytes!("pinned/preprocessed_1.npz")),
+    ("result.mat", include_bytes!("pinned/preprocessed_1.mat")),
+];
+
+#[test]
+fn a_result_with_means_and_scales_still_opens_and_is_what_is_written() {
+    let folder = tempdir().unwrap();
+    let factors = [vec![0.6, 0.8, 1.0, 0.0], vec![0.0, 1.0, 0.0, 0.8, 0.0, -0.6]];
+    let (offsets, scales) = ([(0, vec![10.0, 20.0, 30.0])], [(1, vec![1.0, 2.0, 4.0])]);
+    for (name, content) in PREPROCESSED {
+        let path = stored(&folder, name, content);
+        let read = Factors::read(&path).unwrap();
+        assert_eq!((read.weights(), read.shape()), (&[5.0, 0.5][..], &[2, 3][..]));
+
+        let file = ResultFile::new(&path, &[]).unwrap();
+        file.write_preprocessed(read.weights(), &factors, &offsets, &scales).unwrap();
+        assert_eq!(arrays(&fs::read(&path).unwrap()), arrays(content));
+        assert!(file.write_preprocessed(read.weights(), &factors, &[(1, vec![0.0])], &[]).is_err());
+    }
+}
+
 /// What a file stores, without the zip library's own bookkeeping.
 pub fn arrays(content: &[u8]) -> Vec<(String, Vec<u8>)> {
     let Ok(mut archive) = zip::ZipArchive::new(std::io::Cursor::new(content)) else {

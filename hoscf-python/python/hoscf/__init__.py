@@ -10,6 +10,7 @@ far from the best possible that can be. With `prove=True`, either tries to close
 `fit` fits several terms together, and `greedy` one after another. `symmetric_rank_one` finds an
 eigenpair, and `maxima` lists the best local maxima. They take dense, sparse and factored tensors,
 and the options that `rank_one` describes. `rank_one_batch` solves many dense tensors at once.
+`choose_rank` suggests how many terms to fit.
 `Sparse`, `Edges`, `load` and `from_table` make a tensor from coordinates, a graph, files and a
 pandas or polars table.
 """
@@ -17,6 +18,7 @@ pandas or polars table.
 from . import _native
 from ._batch import Batch, rank_one_batch
 from ._certificate import Certificate
+from ._choice import Candidate, RankChoice, choose_rank
 from ._fit import fit
 from ._fitted import Fit, Term
 from ._labels import Labelled
@@ -28,6 +30,7 @@ from ._tables import from_table, load
 __all__ = [
     "BACKENDS",
     "Batch",
+    "Candidate",
     "Certificate",
     "ConvergenceWarning",
     "Edges",
@@ -35,11 +38,13 @@ __all__ = [
     "Greedy",
     "Labelled",
     "Progress",
+    "RankChoice",
     "RankOne",
     "Sparse",
     "Symmetric",
     "Term",
     "certify",
+    "choose_rank",
     "fit",
     "from_table",
     "greedy",

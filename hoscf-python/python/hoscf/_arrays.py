@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _torch
-from ._fitted import Fit
 from ._foreign import dense, exposed
 from ._labels import without_labels
 from ._origin import origin
@@ -85,7 +84,7 @@ def as_terms(given: Any, name: str) -> list[Term]:
     """The vectors of each term in a result, a CP tensor, or a list with an array for each mode."""
     if isinstance(given, Symmetric):
         given = given.rank_one
-    if isinstance(given, RankOne | Greedy | Fit):
+    if isinstance(given, RankOne | Greedy) or hasattr(given, "cp"):
         given = given.factors
     elif hasattr(given, "factor_matrices"):
         given = given.factor_matrices

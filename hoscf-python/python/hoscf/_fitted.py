@@ -1,12 +1,13 @@
 """What `fit` returns."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._model import CpModel
 from ._named import NamedFactors
 from ._results import WeightsAndFactors, abridged
 
@@ -20,13 +21,9 @@ class Term(NamedFactors):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
+class Fit(CpModel):
     """A sum of rank-one terms that were fitted together. It unpacks as `weights, factors`."""
 
-    weights: NDArray[np.float64]
-    """One for each term, in falling order. Fewer than asked for if fewer fit as well."""
-    factors: list[NDArray[Any]]
-    """A matrix for each mode, with a unit column for each term."""
     relative_error: float
     """What the sum leaves of the tensor, relative to its Frobenius norm."""
     residual: float
@@ -51,18 +48,10 @@ class Fit:
     """What the search can say for this being the best fit. See `advice`."""
     passes: int
     """Trips over the whole tensor."""
-    backend: str
-    """The back end that ran."""
     least_error: float | None = None
     """With `certify=True`: a relative error below which no fit of this rank can go."""
-    missing: int | None = None
-    """With `missing=True`: how many entries are unknown. `relative_error` is over the others."""
     parts: int | None = None
     """With `missing=True`: the unconnected parts into which the known entries fall."""
-    modes: tuple[Hashable, ...] | None = None
-    """As `RankOne.modes`."""
-    labels: list[Sequence[Any]] | None = None
-    """As `RankOne.labels`: for each mode, the label of each row of its matrix."""
 
     @property
     def converged(self) -> bool:
@@ -115,6 +104,6 @@ class Fit:
         ridge = f", ridge={self.ridge:g}" if self.ridge else ""
         return (
             f"Fit(rank={len(self.weights)}, weights={abridged(self.weights)}, "
-            f"shape={tuple(map(len, self.factors))}, relative_error={self.relative_error:.4g}"
+            f"shape={self.shape}, relative_error={self.relative_error:.4g}"
             f"{ridge}, status={self.status!r}, evidence={self.evidence!r})"
         )

@@ -24,14 +24,17 @@ class NamedFactors:
 
         `mode` is a name, or else a number from 0. Without labels, indices stand for them.
         """
-        names = self.modes or ()
-        if mode in names:
-            number = names.index(mode)
-        elif isinstance(mode, int | np.integer) and -len(self.factors) <= mode < len(self.factors):
-            number = int(mode)
-        else:
-            raise ValueError(f"there is no mode {mode!r} among {self.modes or len(self.factors)}")
+        number = mode_number(mode, self.modes, len(self.factors))
         factor = self.factors[number]
         labels = range(len(factor)) if self.labels is None else self.labels[number]
         order = np.argsort(-np.abs(factor), kind="stable")[:count]
         return [(labels[index], factor[index].item()) for index in order]
+
+
+def mode_number(mode: Hashable, names: tuple[Hashable, ...] | None, order: int) -> int:
+    """The number from 0 of a mode that is given by name, or else by number."""
+    if names and mode in names:
+        return names.index(mode)
+    if isinstance(mode, int | np.integer) and -order <= mode < order:
+        return int(mode) % order
+    raise ValueError(f"there is no mode {mode!r} among {names or order}")

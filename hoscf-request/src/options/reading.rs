@@ -21,7 +21,7 @@ declare! {
         /// How to hold the tensor; auto keeps a sparse file sparse if that takes less memory
         #[arg(value_name = "KIND", help_heading = "Input",
               value_parser = words::one_of(Storage::ALL, Storage::name))]
-        #[verbs(Solve, Fit, Greedy, Maxima)]
+        #[verbs(Solve, Fit, ChooseRank, Greedy, Maxima)]
         storage: Storage = Storage::Auto,
         /// Map a .npy file instead of loading it, so that it may be larger than memory
         #[arg(help_heading = "Input")]
@@ -67,12 +67,12 @@ declare! {
         // --help lists these two after the questions that `Options` declares.
         /// Take NaN, empty and NA entries as unknown, and fit the others
         #[arg(help_heading = "Question", display_order = 100)]
-        #[verbs(Solve, Fit, Greedy)]
+        #[verbs(Solve, Fit, ChooseRank, Greedy)]
         #[excludes(symmetric, certify, mpi)]
         missing: bool,
         /// With --missing: entries that a sparse file does not list are unknown too, not zero
         #[arg(help_heading = "Question", display_order = 101)]
-        #[verbs(Solve, Fit, Greedy)]
+        #[verbs(Solve, Fit, ChooseRank, Greedy)]
         #[needs(missing)]
         absent: bool,
     }

@@ -16,9 +16,23 @@ declare! {
         #[arg(value_name = "R", help_heading = "Question", value_parser = words::count)]
         #[verbs(Fit, Greedy)]
         rank: Option<NonZeroUsize>,
+        /// The highest rank to try [default: 6]
+        #[arg(value_name = "K", help_heading = "Question", value_parser = words::count)]
+        #[verbs(ChooseRank)]
+        max_rank: Option<NonZeroUsize>,
+        /// First take the mean across this mode out of the data; by name, or by number from 1
+        #[arg(value_name = "MODE", help_heading = "Question")]
+        #[verbs(Fit, ChooseRank)]
+        #[excludes(certify, mpi)]
+        center: Vec<String>,
+        /// First give each slice of this mode a root mean square of 1; it follows --center
+        #[arg(value_name = "MODE", help_heading = "Question")]
+        #[verbs(Fit, ChooseRank)]
+        #[excludes(certify, mpi)]
+        scale: Vec<String>,
         /// A penalty on the squared weights; auto takes the least that keeps terms from cancelling
         #[arg(value_name = "X", allow_hyphen_values = true, help_heading = "Question")]
-        #[verbs(Fit)]
+        #[verbs(Fit, ChooseRank)]
         ridge: Ridge = Ridge::Auto,
         /// The most maxima to list [default: 10]
         #[arg(value_name = "K", help_heading = "Question", value_parser = words::count)]
@@ -42,7 +56,7 @@ declare! {
         which: Which = Which::Magnitude,
         /// Keep to factors with no negative entry
         #[arg(help_heading = "Question")]
-        #[verbs(Solve, Fit, Greedy)]
+        #[verbs(Solve, Fit, ChooseRank, Greedy)]
         #[excludes(symmetric, certify, complex, mpi)]
         nonnegative: bool,
 

@@ -1,5 +1,6 @@
 //! Missing entries, signs, maxima and the ends of the spectrum, against planted answers.
 
+mod choice;
 mod evidence;
 mod maxima;
 mod missing;

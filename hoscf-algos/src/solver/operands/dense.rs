@@ -2,7 +2,7 @@ use hoscf_traits::{DenseTensor, Scalar, Tensor};
 
 use super::{Call, Needs, Operand};
 use crate::Error;
-use crate::source::{DenseKnown, Entries, Modes, Native, Run};
+use crate::source::{DenseKnown, Entries, Modes, Native, Run, Storage, View};
 
 impl<Origin, A: DenseTensor<Origin> + ?Sized> Operand<Origin> for A {
     type Scalar = A::Scalar;
@@ -10,6 +10,24 @@ impl<Origin, A: DenseTensor<Origin> + ?Sized> Operand<Origin> for A {
     fn open(&self, call: Call<'_, <A::Scalar as Scalar>::Wide>) -> Result<(), Error> {
         open(&self.as_tensor()?, call)
     }
+
+    fn view(&self) -> Result<View<'_, <A::Scalar as Scalar>::Wide>, Error> {
+        Ok(view(self.as_tensor()?))
+    }
+}
+
+fn view<T: Scalar>(tensor: Tensor<'_, T>) -> View<'_, T::Wide> {
+    let (shape, layout) = (tensor.shape().to_vec(), tensor.layout());
+    let read = move |mut offset: usize, out: &mut [T::Wide]| {
+        let (runs, end) = (tensor.runs(), offset + out.len());
+        while offset < end {
+            let entries = &runs[offset / runs[0].len()][offset % runs[0].len()..];
+            let done = out.len() - (end - offset);
+            out[done..].iter_mut().zip(entries).for_each(|(slot, entry)| *slot = entry.cast());
+            offset += entries.len();
+        }
+    };
+    View { shape, storage: Storage::Dense { layout, read: Box::new(read) } }
 }
 
 fn open<T: Scalar>(tensor: &Tensor<'_, T>, call: Call<'_, T::Wide>) -> Result<(), Error> {

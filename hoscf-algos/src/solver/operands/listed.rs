@@ -8,7 +8,7 @@ use crate::numeric::rounding::gamma;
 use crate::numeric::vector::dot;
 use crate::source::{
     Collective, Magnitude, Modes, OneRank, Rounding, Scale, Sparse, SparseEntries, SparseKnown,
-    Used, agree, arrange, is_unknown, require_disjoint, unite,
+    Storage, Used, View, agree, arrange, is_unknown, require_disjoint, unite,
 };
 use crate::types::Settings;
 use crate::{Error, Solver};
@@ -48,6 +48,16 @@ impl<T: Scalar> Operand for SparseTensor<'_, T> {
             call.run(&mut Sparse::new(&entries, resources), resources, size);
         }
         Ok(())
+    }
+
+    fn view(&self) -> Result<View<'_, T::Wide>, Error> {
+        let read = |entry: usize, index: &mut [usize]| -> T::Wide {
+            index.iter_mut().zip(&self.indices).for_each(|(i, indices)| *i = indices.get(entry));
+            self.values[entry].cast()
+        };
+        let (count, read) = (self.values.len(), Box::new(read));
+        let storage = Storage::Listed { count, absent: false, read };
+        Ok(View { shape: self.shape().to_vec(), storage })
     }
 }
 

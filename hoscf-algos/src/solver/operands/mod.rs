@@ -26,7 +26,7 @@ use super::{Solver, widened};
 use crate::Error;
 use crate::methods::{Context, Problem};
 use crate::search::stack_of;
-use crate::source::{Incomplete, Magnitude, Modes, Resources, Source};
+use crate::source::{Incomplete, Magnitude, Modes, Resources, Source, View};
 use crate::types::Watch;
 
 /// A tensor that a [`Solver`] takes: every [`DenseTensor`](hoscf_traits::DenseTensor),
@@ -40,6 +40,11 @@ pub trait Operand<Origin = ()> {
 
     #[doc(hidden)]
     fn open(&self, call: Call<'_, <Self::Scalar as Scalar>::Wide>) -> Result<(), Error>;
+
+    #[doc(hidden)]
+    fn view(&self) -> Result<View<'_, <Self::Scalar as Scalar>::Wide>, Error> {
+        Err(Error::setting("the tensor", "dense or sparse, since this work reads each entry"))
+    }
 }
 
 /// A tensor that has been opened.

@@ -2,7 +2,7 @@ use hoscf_traits::{Layout, NarrowType, ShapeError, Tensor, entry_count};
 
 use super::{Call, Operand};
 use crate::Error;
-use crate::source::{Entries, Modes, Run};
+use crate::source::{Entries, Modes, Run, Storage, View};
 
 /// A dense tensor of 8-bit or 16-bit entries, which are borrowed and read where they lie.
 ///
@@ -93,5 +93,13 @@ impl Operand for NarrowTensor<'_> {
             Err(error) => return Err(error),
         }
         Ok(())
+    }
+
+    fn view(&self) -> Result<View<'_, f64>, Error> {
+        let read = |offset: usize, out: &mut [f64]| {
+            self.kind.widen(&self.bytes[offset * self.kind.size()..], out);
+        };
+        let storage = Storage::Dense { layout: self.layout, read: Box::new(read) };
+        Ok(View { shape: self.shape.clone(), storage })
     }
 }
