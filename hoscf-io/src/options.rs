@@ -77,7 +77,7 @@ impl ReadOptions {
     /// of several processes. `rank` counts from 0, and is taken modulo `ranks`.
     ///
     /// Each cell belongs to one rank. Every rank finds the same shape, labels and notes, and none
-    /// holds another's entries of a text file. Only its owner sees that a cell is repeated.
+    /// holds another's entries. Only its owner sees that a cell is repeated.
     pub fn share(self, rank: usize, ranks: usize) -> Self {
         let ranks = ranks.max(1);
         Self { share: Some(Share { rank: rank % ranks, ranks }), ..self }

@@ -8,7 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 use crate::error::{Error, Result};
 use crate::sniff::{Content, sniff};
 use crate::source::Source;
-use crate::{Input, NpyFile, ReadOptions, Stored, container, text};
+use crate::{Input, NpyFile, ReadOptions, container, text};
 
 impl ReadOptions {
     pub(crate) fn parse(&self, source: Source) -> Result<Input> {
@@ -17,11 +17,7 @@ impl ReadOptions {
             self.table.expect_none(false)?;
         }
         if let Some(mut store) = container::open(&source, content)? {
-            let mut input = container::read_tensor(&mut *store, self)?;
-            if let (Stored::Sparse(array), Some(share)) = (&mut input.stored, self.share) {
-                array.keep_share(share)?;
-            }
-            return Ok(input);
+            return container::read_tensor(&mut *store, self);
         }
         self.expect_no_variable()?;
         match content {

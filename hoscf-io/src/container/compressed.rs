@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::product;
-use crate::SparseArray;
+use super::{List, product};
 use crate::error::{Error, Result};
-use crate::memory::Allowance;
+use crate::sparse::Gathering;
 use crate::values::Values;
+use crate::{ReadOptions, SparseArray};
 
 /// Line n owns `indices` and the values from `starts[n]` to `starts[n + 1]`.
 pub(crate) struct Compressed {
     pub starts: Values,
-    pub indices: Values,
+    pub indices: List,
     /// What the format calls a line: `"row"` or `"column"`.
     pub line: &'static str,
 }
@@ -19,11 +19,11 @@ pub(crate) struct Compressed {
 impl Compressed {
     /// Lines are numbered over `line_modes`, and `indices` over the other modes, both in C order.
     pub fn coordinates(
-        &self,
+        &mut self,
         shape: &[usize],
         line_modes: &[usize],
-        values: &Values,
-        allowance: Allowance,
+        values: &mut List,
+        options: &ReadOptions,
     ) -> Result<SparseArray> {
         let other_modes: Vec<_> = (0..shape.len()).filter(|m| !line_modes.contains(m)).collect();
         if line_modes.len() + other_modes.len() != shape.len() || other_modes.is_empty() {
@@ -31,16 +31,16 @@ impl Compressed {
         }
         let lines = product(&line_modes.iter().map(|&mode| shape[mode]).collect::<Vec<_>>());
         let given = self.given(lines, values.count())?;
-        let mut array = SparseArray::with_capacity(shape, values.dtype(), given, allowance)?;
+        let mut found = Gathering::new(shape, values.dtype(), given, options)?;
         let mut index = vec![0; shape.len()];
         for line in 0..lines {
             unravel(line, line_modes, shape, &mut index);
             for entry in self.entries(line, given)? {
                 unravel(self.index(entry)?, &other_modes, shape, &mut index);
-                array.push(&index, 0, values.get(entry)).map_err(damaged)?;
+                found.push(&index, 0, values.get(entry)?, damaged)?;
             }
         }
-        Ok(array)
+        Ok(found.array)
     }
 
     /// Checks the first and last pointers, and returns the last. Room may follow it.
@@ -56,9 +56,9 @@ impl Compressed {
         Ok(self.start(line, end)?..end)
     }
 
-    pub fn index(&self, entry: usize) -> Result<usize> {
+    pub fn index(&mut self, entry: usize) -> Result<usize> {
         self.indices
-            .whole(entry)
+            .whole(entry)?
             .ok_or_else(|| damaged(format!("entry {entry} has no valid index")))
     }
 

@@ -2,12 +2,14 @@
 
 mod choice;
 pub(crate) mod compressed;
+mod list;
 mod node;
 mod objects;
 mod open;
 mod read;
 mod store;
 
+pub(crate) use list::{List, Opener};
 pub(crate) use node::{
     Catalogue, DEEPEST_NESTING, Extent, Kind, Members, Node, object_of, product,
 };

@@ -3,9 +3,10 @@
 
 use hoscf_traits::{MAX_ORDER, ShapeError, entry_count};
 
-use super::{Kind, Node, Parsed, Store, expect_modes, product};
+use super::{Kind, List, Node, Parsed, Store, expect_modes, product};
 use crate::dense::Dense;
 use crate::error::{Error, Result, dimensions, printable};
+use crate::sparse::Gathering;
 use crate::values::Values;
 use crate::{Dtype, ReadOptions, SparseArray};
 
@@ -91,6 +92,10 @@ impl Property<'_> {
         store.load(self.key.ok_or(ShapeError::EmptyMode(0))?, options)
     }
 
+    fn numbers(self, store: &mut dyn Store, options: &ReadOptions) -> Result<(List, String)> {
+        store.numbers(self.key.ok_or(ShapeError::EmptyMode(0))?, options)
+    }
+
     fn indices(self, store: &mut dyn Store, options: &ReadOptions) -> Result<Values> {
         let options = &options.for_indices();
         Ok(self.load(store, options)?.into_dense(options)?.values)
@@ -158,21 +163,26 @@ fn sparse(
         let (subs, order) = (dimensions(subs.shape), shape.len());
         return Err(damaged(format!("subs is {subs}, for {given} values and {order} modes")));
     }
-    let subs = subs.indices(store, options)?;
-    let vals = vals.load(store, &options.clone().narrow(false))?.into_dense(options)?;
-    let mut array = SparseArray::with_capacity(shape, vals.values.dtype(), given, allowance)?;
+    let (subs, _) = subs.numbers(store, &options.for_indices())?;
+    let (mut vals, stored_type) = vals.numbers(store, &options.clone().narrow(false))?;
+    let mut found = Gathering::new(shape, vals.dtype(), given, options)?;
+    let mut columns: Vec<_> = shape.iter().map(|_| subs.again()).collect();
     let in_row = |row: usize, cause: &str| damaged(format!("row {} of subs: {cause}", row + 1));
     let mut index = vec![0; shape.len()];
     for row in 0..given {
-        for (mode, i) in index.iter_mut().enumerate() {
-            *i = subs.whole(mode * given + row).ok_or_else(|| in_row(row, "not a valid index"))?;
+        for (mode, (i, column)) in index.iter_mut().zip(&mut columns).enumerate() {
+            *i = column
+                .whole(mode * given + row)?
+                .ok_or_else(|| in_row(row, "not a valid index"))?;
         }
-        array.push(&index, 1, vals.values.get(row)).map_err(|cause| in_row(row, &cause))?;
+        found.push(&index, 1, vals.get(row)?, |cause| in_row(row, &cause))?;
     }
-    drop((subs, vals.values));
-    if let Some(row) = array.first_repeat(allowance)? {
-        let index: Vec<_> = array.coordinates(row).iter().map(|index| index + 1).collect();
-        return Err(in_row(row, &format!("the coordinates {index:?} are repeated")));
+    drop((subs, columns, vals));
+    let array = found.array;
+    if let Some(entry) = array.first_repeat(allowance)? {
+        let index: Vec<_> = array.coordinates(entry).iter().map(|index| index + 1).collect();
+        let cause = format!("the coordinates {index:?} are repeated");
+        return Err(if options.share.is_some() { damaged(cause) } else { in_row(entry, &cause) });
     }
-    Ok((array, vals.stored_type))
+    Ok((array, stored_type))
 }

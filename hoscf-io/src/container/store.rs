@@ -2,7 +2,7 @@
 
 use hoscf_traits::{ShapeError, entry_count};
 
-use super::{Catalogue, Node};
+use super::{Catalogue, List, Node};
 use crate::cf::Axes;
 use crate::dense::Dense;
 use crate::error::Result;
@@ -16,6 +16,12 @@ pub(crate) trait Store {
 
     /// Loads the array that `list` gave this key.
     fn load(&mut self, key: usize, options: &ReadOptions) -> Result<Parsed>;
+
+    /// That array's numbers in the order in which they are stored, and their stored type. If only a
+    /// share is asked for, they are read in parts.
+    fn numbers(&mut self, key: usize, options: &ReadOptions) -> Result<(List, String)> {
+        self.load(key, options)?.into_list(options)
+    }
 
     /// What the file calls that array's modes and indices, if anything.
     fn axes(&mut self, _key: usize, _: &ReadOptions) -> Result<Axes> {
@@ -38,6 +44,10 @@ impl Parsed {
         let (Self::Dense(Dense { notes, .. }) | Self::Sparse { notes, .. }) = &mut self;
         notes.push(note.into());
         self
+    }
+
+    pub fn into_list(self, options: &ReadOptions) -> Result<(List, String)> {
+        self.into_dense(options).map(|dense| (dense.values.into(), dense.stored_type))
     }
 
     pub fn into_dense(self, options: &ReadOptions) -> Result<Dense> {

@@ -1,5 +1,7 @@
 //! Reads a chunked dataset, a chunk at a time.
 
+use std::ops::Range;
+
 use hdf5_reader::btree_v1::{BTreeV1Key, collect_btree_v1_leaves_storage};
 use hdf5_reader::chunk_index::{self, ChunkEntry};
 use hdf5_reader::error::Error as Fault;
@@ -19,6 +21,8 @@ use crate::values::Values;
 pub(super) struct Chunks<'a> {
     pub file: &'a File,
     pub shape: &'a [usize],
+    /// The part of the array that is wanted.
+    pub region: &'a [Range<usize>],
     pub limits: &'a [u64],
     /// The shape of one chunk.
     pub lengths: Vec<u32>,
@@ -33,6 +37,15 @@ struct Axis {
     array: usize,
     chunk: usize,
     start: usize,
+    wanted: Range<usize>,
+}
+
+impl Axis {
+    /// The indices that are both in the chunk and wanted.
+    fn shared(&self) -> Range<usize> {
+        self.start.max(self.wanted.start)
+            ..self.start.saturating_add(self.chunk).min(self.wanted.end)
+    }
 }
 
 impl Chunks<'_> {
@@ -54,7 +67,7 @@ impl Chunks<'_> {
             let axes = self.axes(&entry.offsets);
             let axes = axes.ok_or_else(|| damaged("a chunk lies off its array's grid"))?;
             // An array may have shrunk, or have been given its room in advance.
-            if axes.iter().any(|axis| axis.start >= axis.array) {
+            if axes.iter().any(|axis| axis.shared().is_empty()) {
                 continue;
             }
             let overhangs = axes.iter().any(|axis| axis.chunk > axis.array - axis.start);
@@ -131,18 +144,24 @@ impl Chunks<'_> {
     fn axes(&self, corner: &[u64]) -> Option<Vec<Axis>> {
         let axis = |(mode, (&array, &chunk)): (usize, (&usize, &u32))| {
             let (start, chunk) = (usize::try_from(*corner.get(mode)?).ok()?, chunk as usize);
-            start.is_multiple_of(chunk).then_some(Axis { array, chunk, start })
+            start.is_multiple_of(chunk).then_some(Axis {
+                array,
+                chunk,
+                start,
+                wanted: self.region[mode].clone(),
+            })
         };
         self.shape.iter().zip(&self.lengths).enumerate().map(axis).collect()
     }
 
-    /// Copies the part of a chunk that lies inside the array.
+    /// Copies the part of a chunk that lies inside the region.
     fn place(&self, axes: &[Axis], chunk: &[u8], held: Held, array: &mut [u8]) -> Result<()> {
         let [axis, inner @ ..] = axes else { return Ok(()) };
-        let (from_step, to_step) = (chunk.len() / axis.chunk, array.len() / axis.array);
-        let count = axis.chunk.min(axis.array - axis.start);
-        let from = &chunk[..count * from_step];
-        let to = &mut array[axis.start * to_step..][..count * to_step];
+        let (from_step, to_step) = (chunk.len() / axis.chunk, array.len() / axis.wanted.len());
+        let shared = axis.shared();
+        let from = &chunk[(shared.start - axis.start) * from_step..][..shared.len() * from_step];
+        let to =
+            &mut array[(shared.start - axis.wanted.start) * to_step..][..shared.len() * to_step];
         if inner.is_empty() {
             return self.element.convert(from, held, Part::Real, to);
         }

@@ -1,5 +1,7 @@
 //! A dataset: its shape and type, and reading its entries.
 
+use std::ops::Range;
+
 use hdf5_reader::messages::dataspace::{self, DataspaceType};
 use hdf5_reader::messages::layout::{self, DataLayout};
 use hdf5_reader::messages::{self as message, fill_value, filter_pipeline};
@@ -8,6 +10,7 @@ use super::chunks::Chunks;
 use super::datatype::Entry;
 use super::file::{File, damaged};
 use super::object::Object;
+use crate::Dtype;
 use crate::container::{Extent, Kind, product};
 use crate::element::{Element, Held, Number, Part};
 use crate::error::{Error, Result};
@@ -70,7 +73,7 @@ impl<'a> Dataset<'a> {
             _ => return Err(damaged("a cell array holds no references")),
         };
         let element = Element { number, complex: false, big_endian: false };
-        let values = self.values(element, crate::Dtype::F64.into(), allowance)?;
+        let values = self.values(element, Dtype::F64.into(), allowance)?;
         Ok((0..values.count()).map(move |index| values.get(index).re as u64))
     }
 
@@ -95,13 +98,47 @@ impl<'a> Dataset<'a> {
 
     /// The entries in C order, taking their bytes for those of `element`.
     pub fn values(&self, element: Element, held: Held, allowance: Allowance) -> Result<Values> {
-        let count = product(&self.shape);
+        let whole: Vec<_> = self.shape.iter().map(|&length| 0..length).collect();
+        self.run(0, &whole, element, held, allowance)
+    }
+
+    /// Entries from the `first` on: at most one of so many `parts` of the last long mode.
+    pub fn window(
+        &self,
+        first: usize,
+        parts: usize,
+        element: Element,
+        dtype: Dtype,
+        allowance: Allowance,
+    ) -> Result<Values> {
+        const SHORTEST: usize = 4 << 10;
+        let along = self.shape.iter().rposition(|&length| length > 1);
+        let range = |(mode, &length): (usize, &usize)| {
+            let start = first / product(&self.shape[mode + 1..]) % length;
+            let most = if Some(mode) == along { (length / parts).max(SHORTEST) } else { 1 };
+            start..start + most.min(length - start)
+        };
+        let region: Vec<_> = self.shape.iter().enumerate().map(range).collect();
+        self.run(first, &region, element, dtype.into(), allowance)
+    }
+
+    /// The entries of a `region` that follow one another in C order, from the `first` on.
+    fn run(
+        &self,
+        first: usize,
+        region: &[Range<usize>],
+        element: Element,
+        held: Held,
+        allowance: Allowance,
+    ) -> Result<Values> {
+        let (all, count) =
+            (product(&self.shape), product(&region.iter().map(Range::len).collect::<Vec<_>>()));
         let mut values = Values::zeroed(count, held, allowance)?;
         match self.parsed_layout()? {
             _ if count == 0 => {}
             DataLayout::Compact { data } => {
-                expect_size(data.len() as u64, count, element)?;
-                values.fill(&mut &data[..], element, Part::Real)?;
+                expect_size(data.len() as u64, all, element)?;
+                values.fill(&mut &data[first * element.size()..], element, Part::Real)?;
             }
             DataLayout::Contiguous { address, .. } | DataLayout::Chunked { address, .. }
                 if self.file.is_nowhere(address) =>
@@ -109,8 +146,9 @@ impl<'a> Dataset<'a> {
                 self.prefill(element, &mut values)?;
             }
             DataLayout::Contiguous { address, size } => {
-                expect_size(size, count, element)?;
-                values.fill(&mut self.file.stream(address), element, Part::Real)?;
+                expect_size(size, all, element)?;
+                let start = address.saturating_add(first as u64 * element.size() as u64);
+                values.fill(&mut self.file.stream(start), element, Part::Real)?;
             }
             DataLayout::Chunked { address, mut dims, chunk_indexing, .. } => {
                 // From version 4 on, the size of an entry follows the lengths.
@@ -122,6 +160,7 @@ impl<'a> Dataset<'a> {
                 let chunks = Chunks {
                     file: self.file,
                     shape: &self.shape,
+                    region,
                     limits: &self.limits,
                     lengths: dims,
                     element,

@@ -23,7 +23,7 @@ impl Plain {
         Ok(Self { file: File::open(source)?, listing: Listing::default() })
     }
 
-    fn numbers(&self, object: &Object, options: &ReadOptions) -> Result<Dense> {
+    fn array(&self, object: &Object, options: &ReadOptions) -> Result<Dense> {
         let dataset = Dataset::of(object, &self.file)?;
         let element = dataset.element().map_err(|_| damaged("an array is not numeric"))?;
         let defaults = match self.listing.is_netcdf {
@@ -48,8 +48,8 @@ impl Store for Plain {
     }
 
     fn load(&mut self, key: usize, options: &ReadOptions) -> Result<Parsed> {
-        let numbers = || self.numbers(&Object::read(&self.file, key as u64)?, options);
-        self.file.guarded(numbers).map(Parsed::Dense)
+        let array = || self.array(&Object::read(&self.file, key as u64)?, options);
+        self.file.guarded(array).map(Parsed::Dense)
     }
 
     fn axes(&mut self, key: usize, options: &ReadOptions) -> Result<Axes> {

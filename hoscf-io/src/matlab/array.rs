@@ -1,17 +1,22 @@
 //! Reads one numeric array of a MATLAB 5 to 7 file.
 
+use std::io::Read;
+
 use hoscf_traits::entry_count;
 
 use super::codes::class;
 use super::sparse::sparse_matrix;
 use super::stream::{Stream, Tag};
-use crate::container::Parsed;
+use crate::container::{List, Opener, Parsed};
 use crate::dense::Dense;
 use crate::element::{Element, Held, Number, Part};
 use crate::error::Result;
 use crate::source::Source;
 use crate::values::Values;
 use crate::{Dtype, ReadOptions};
+
+/// A file's bytes, and whether they are big-endian.
+type File<'a> = (&'a Source, bool);
 
 pub(super) struct Listed {
     /// The offset in the file of the variable that holds the array.
@@ -29,9 +34,9 @@ impl Listed {
         let element = self.class_element();
         let dtype = element.computed_in(options.complex);
         if self.flags & 0xff == class::SPARSE {
-            let parts = self.sparse(&mut stream, dtype, options)?;
+            let parts = self.sparse((source, big_endian), &mut stream, options)?;
             stream.finish()?;
-            return sparse_matrix(&self.shape, parts, element.name(), options.allowance());
+            return sparse_matrix(&self.shape, parts, element.name(), options);
         }
         let tag = stream.tag()?;
         let (stored, count) = (stream.element(tag)?, entry_count(&self.shape)?);
@@ -76,30 +81,85 @@ impl Listed {
         Ok(values)
     }
 
+    /// The numbers of a dense array, to be read in parts. `None` for a sparse one.
+    pub fn in_parts(
+        &self,
+        file: File<'_>,
+        options: &ReadOptions,
+    ) -> Result<Option<(List, String)>> {
+        if self.flags & 0xff == class::SPARSE {
+            return Ok(None);
+        }
+        let (mut stream, element) =
+            (Stream::open(file.0, self.variable, file.1)?, self.class_element());
+        stream.skip_to(self.position)?;
+        let tag = stream.tag()?;
+        let (first, count) = ((tag, stream.element(tag)?), entry_count(&self.shape)?);
+        let list = self.list(file, &mut stream, first, count, element, options)?;
+        stream.finish().map(|()| Some((list, element.name())))
+    }
+
+    /// Passes over numbers of the type `shown`, whose tag has been read, and lists them.
+    fn list(
+        &self,
+        (source, big_endian): File<'_>,
+        stream: &mut Stream,
+        (mut tag, mut stored): (Tag, Element),
+        count: usize,
+        shown: Element,
+        options: &ReadOptions,
+    ) -> Result<List> {
+        let (dtype, mut streams) = (shown.computed_in(options.complex), Vec::new());
+        let mut loaded = options
+            .share
+            .is_none()
+            .then(|| Values::zeroed(count, dtype, options.allowance()))
+            .transpose()?;
+        for part in [Part::Real, Part::Imaginary].into_iter().take(1 + usize::from(shown.complex)) {
+            if part == Part::Imaginary {
+                tag = stream.tag()?;
+                stored = stream.element(tag)?;
+            }
+            expect_count(stream, tag, stored, count)?;
+            let (source, variable, position) = (source.clone(), self.variable, stream.position);
+            let open = move || {
+                let mut stream = Stream::open(&source, variable, big_endian)?;
+                stream.skip_to(position).map(|()| Box::new(stream) as Box<dyn Read>)
+            };
+            streams.push((Box::new(open) as Opener, stored));
+            loaded.iter_mut().try_for_each(|values| values.fill(stream, stored, part))?;
+            stream.skip_to(tag.end)?;
+        }
+        Ok(loaded
+            .map_or_else(|| List::streamed(count, dtype, streams, options.allowance()), List::from))
+    }
+
+    /// The rows, the column pointers and the values.
     fn sparse(
         &self,
+        file: File<'_>,
         stream: &mut Stream,
-        dtype: Dtype,
         options: &ReadOptions,
-    ) -> Result<[Values; 3]> {
-        let mut indices = || {
+    ) -> Result<(List, Values, List)> {
+        let next = |stream: &mut Stream| -> Result<(Tag, Element, usize)> {
             let tag = stream.tag()?;
-            let stored = stream.element(tag)?;
-            let count = tag.size as usize / stored.size();
-            let mut values = Values::zeroed(count, Dtype::F64, options.allowance())?;
-            values.fill(stream, stored, Part::Real)?;
-            stream.skip_to(tag.end).map(|()| values)
+            stream.element(tag).map(|stored| (tag, stored, tag.size as usize / stored.size()))
         };
-        let (rows, starts) = (indices()?, indices()?);
-        let tag = stream.tag()?;
-        let mut stored = stream.element(tag)?;
+        let double = Element { number: Number::Float(8), complex: false, big_endian: false };
+        let (tag, stored, count) = next(stream)?;
+        let rows = self.list(file, stream, (tag, stored), count, double, &options.for_indices())?;
+        let (tag, stored, count) = next(stream)?;
+        let mut starts = Values::zeroed(count, Dtype::F64, options.allowance())?;
+        starts.fill(stream, stored, Part::Real)?;
+        stream.skip_to(tag.end)?;
+        let (tag, mut stored, mut count) = next(stream)?;
         // MATLAB tags the values of a logical matrix as doubles, but writes one byte for each.
         if self.class_element().number == Number::Bool && tag.size == rows.count() as u64 {
-            stored.number = Number::Bool;
+            (stored.number, count) = (Number::Bool, rows.count());
         }
-        let count = tag.size as usize / stored.size();
-        let values = self.numbers(stream, (tag, stored), count, dtype.into(), options)?;
-        Ok([rows, starts, values])
+        let values =
+            self.list(file, stream, (tag, stored), count, self.class_element(), options)?;
+        Ok((rows, starts, values))
     }
 }
 

@@ -4,7 +4,9 @@ use super::array::Listed;
 use super::classdef;
 use super::codes::{CELLS, HEADER, LONGEST_WORD, class, tag};
 use super::stream::Stream;
-use crate::container::{Catalogue, DEEPEST_NESTING, Kind, Members, Node, Parsed, Store, product};
+use crate::container::{
+    Catalogue, DEEPEST_NESTING, Kind, List, Members, Node, Parsed, Store, product,
+};
 use crate::error::{Result, printable};
 use crate::source::{Source, up_to_nul};
 use crate::{Format, ReadOptions};
@@ -62,6 +64,16 @@ impl Store for Mat5 {
 
     fn load(&mut self, key: usize, options: &ReadOptions) -> Result<Parsed> {
         self.arrays[key].load(&self.source, self.big_endian, options)
+    }
+
+    fn numbers(&mut self, key: usize, options: &ReadOptions) -> Result<(List, String)> {
+        if options.share.is_some()
+            && let Some(numbers) =
+                self.arrays[key].in_parts((&self.source, self.big_endian), options)?
+        {
+            return Ok(numbers);
+        }
+        self.load(key, options)?.into_list(options)
     }
 }
 

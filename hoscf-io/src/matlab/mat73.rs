@@ -1,11 +1,13 @@
 //! Reads the arrays of a MATLAB 7.3 file, which is HDF5 with MATLAB's attributes.
 
+use std::rc::Rc;
+
 use super::classdef;
 use super::parts73::{CLASS, member, sparse_shape};
 use super::sparse::sparse_matrix;
 use super::variables73::Lister;
 use crate::cf::Attributes as _;
-use crate::container::{Catalogue, Kind, Node, Parsed, Store};
+use crate::container::{Catalogue, Kind, List, Node, Parsed, Store, product};
 use crate::dense::Dense;
 use crate::element::{Element, Number};
 use crate::error::Result;
@@ -15,11 +17,11 @@ use crate::values::Values;
 use crate::{Dtype, Format, ReadOptions};
 
 /// An array's key is its address.
-pub(crate) struct Mat73(File);
+pub(crate) struct Mat73(Rc<File>);
 
 impl Mat73 {
     pub fn open(source: &Source) -> Result<Self> {
-        File::open(source).map(Self)
+        File::open(source).map(Rc::new).map(Self)
     }
 
     fn subsystem(&self, catalogue: &mut Catalogue, options: &ReadOptions) -> Result<Kind> {
@@ -59,23 +61,58 @@ impl Store for Mat73 {
             }
             // A matrix of zeros has column pointers only.
             let part = |name: &str, options: &ReadOptions| match member(file, &object, name)? {
-                Some(part) => {
-                    numbers(file, &part, options).map(|(values, stored, _)| (values, stored))
-                }
+                Some(part) => list(file, part, options),
                 None => {
                     let double =
                         Element { number: Number::Float(8), complex: false, big_endian: false };
                     let dtype = Dtype::of(false, options.complex);
-                    Ok((Values::zeroed(0, dtype, options.allowance())?, double))
+                    Ok((Values::zeroed(0, dtype, options.allowance())?.into(), double))
                 }
             };
-            let (values, element) = part("data", &options.clone().narrow(false))?;
-            let indices = |name| part(name, &options.for_indices()).map(|(values, _)| values);
-            let parts = [indices("ir")?, indices("jc")?, values];
             let shape = sparse_shape(file, &object, &attributes)?;
-            sparse_matrix(&shape, parts, name(element), options.allowance())
+            let (values, element) = part("data", &options.clone().narrow(false))?;
+            let starts = member(file, &object, "jc")?
+                .ok_or_else(|| damaged("a sparse matrix lacks its column pointers"))?;
+            let indices = &options.for_indices();
+            let parts = (part("ir", indices)?.0, numbers(file, &starts, indices)?.0, values);
+            sparse_matrix(&shape, parts, name(element), options)
         })
     }
+
+    fn numbers(&mut self, key: usize, options: &ReadOptions) -> Result<(List, String)> {
+        let object = self.0.guarded(|| Object::read(&self.0, key as u64))?;
+        if options.share.is_none() || object.is_group() {
+            return self.load(key, options)?.into_list(options);
+        }
+        self.0
+            .guarded(|| list(&self.0, object, options))
+            .map(|(list, element)| (list, element.name()))
+    }
+}
+
+/// A dataset's entries and their stored type. If only a share is asked for, they are read in parts.
+fn list(file: &Rc<File>, object: Object, options: &ReadOptions) -> Result<(List, Element)> {
+    let Some(share) = options.share else {
+        return numbers(file, &object, options)
+            .map(|(values, element, _)| (values.into(), element));
+    };
+    let dataset = Dataset::of(&object, file)?;
+    let element = dataset.element().map_err(|_| damaged("an array is not numeric"))?;
+    let (count, dtype) = (product(&dataset.shape), element.computed_in(options.complex));
+    let (file, object, allowance) = (Rc::clone(file), Rc::new(object), options.allowance());
+    let window = move |first: usize| {
+        // Each window goes through the index of chunks, so there are only a few for each rank.
+        file.guarded(|| {
+            Dataset::of(&object, &file)?.window(
+                first,
+                share.ranks.saturating_mul(4),
+                element,
+                dtype,
+                allowance,
+            )
+        })
+    };
+    Ok((List::windowed(count, dtype, move || Ok(Box::new(window.clone()))), element))
 }
 
 /// A dataset's entries, their stored type, and the shape that MATLAB shows.

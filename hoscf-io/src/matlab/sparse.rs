@@ -1,26 +1,26 @@
 //! MATLAB's sparse matrices, which every version stores by columns.
 
+use crate::ReadOptions;
 use crate::container::compressed::{Compressed, damaged};
-use crate::container::{Parsed, expect_modes};
+use crate::container::{List, Parsed, expect_modes};
 use crate::error::Result;
-use crate::memory::Allowance;
 use crate::values::Values;
 
 /// A sparse matrix, where column j owns `rows` and `values` from `starts[j]` to `starts[j + 1]`.
 pub(super) fn sparse_matrix(
     shape: &[usize],
-    [rows, starts, values]: [Values; 3],
+    (rows, starts, mut values): (List, Values, List),
     stored_type: String,
-    allowance: Allowance,
+    options: &ReadOptions,
 ) -> Result<Parsed> {
     expect_modes(shape)?;
     if shape.len() != 2 {
         return Err(damaged("it is not a matrix"));
     }
-    let columns = Compressed { starts, indices: rows, line: "column" };
-    let array = columns.coordinates(shape, &[1], &values, allowance)?;
+    let mut columns = Compressed { starts, indices: rows, line: "column" };
+    let array = columns.coordinates(shape, &[1], &mut values, options)?;
     drop((columns, values));
-    if let Some(entry) = array.first_repeat(allowance)? {
+    if let Some(entry) = array.first_repeat(options.allowance())? {
         let index = array.coordinates(entry);
         return Err(damaged(format!("the coordinates {index:?} are repeated")));
     }

@@ -2,13 +2,15 @@
 
 use std::io::{BufReader, Read};
 
-use zip::ZipArchive;
+use flate2::bufread::DeflateDecoder;
+use hoscf_traits::Layout;
 use zip::result::ZipError;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::header::Header;
 use super::literal::NotNumbers;
 use crate::ReadOptions;
-use crate::container::{Catalogue, Extent, Kind, Node};
+use crate::container::{Catalogue, Extent, Kind, List, Node, Opener, product};
 use crate::dense::Dense;
 use crate::error::{Error, Result, printable};
 use crate::source::{Cursor, Source, discard, read_up_to};
@@ -17,11 +19,21 @@ use crate::values::Values;
 /// About the bytes of `.npy` header and of pickle that come before any content.
 const OVERHEAD: u64 = 256;
 
-pub(super) struct Members(ZipArchive<BufReader<Cursor>>);
+pub(crate) struct Members(ZipArchive<BufReader<Cursor>>, Source);
+
+/// An array of indices or values.
+pub(super) struct Listed {
+    pub list: List,
+    pub shape: Vec<usize>,
+    pub layout: Layout,
+    pub stored_type: String,
+}
 
 impl Members {
     pub fn open(source: &Source) -> Result<Self> {
-        ZipArchive::new(source.buffered(0)).map(Self).map_err(unreadable)
+        ZipArchive::new(source.buffered(0))
+            .map(|archive| Self(archive, source.clone()))
+            .map_err(unreadable)
     }
 
     pub fn list(&mut self, catalogue: &mut Catalogue) -> Result<Vec<Node>> {
@@ -55,6 +67,43 @@ impl Members {
         Ok(nodes)
     }
 
+    /// If only a share is asked for, the array is read in parts, along the order that it is in.
+    pub(super) fn listed(&mut self, index: usize, options: &ReadOptions) -> Result<Listed> {
+        if options.share.is_some()
+            && let Some(listed) = self.streamed(index, options)?
+        {
+            return Ok(listed);
+        }
+        let Dense { values, shape, layout, stored_type, .. } = self.array(index, options)?;
+        Ok(Listed { list: values.into(), shape, layout, stored_type })
+    }
+
+    fn streamed(&mut self, index: usize, options: &ReadOptions) -> Result<Option<Listed>> {
+        let mut member = self.0.by_index(index).map_err(unreadable)?;
+        let header = Header::read(&mut member)?;
+        if product(&header.shape) < 2 || header.element.is_long_double() {
+            return Ok(None);
+        }
+        let (count, size) = header.check(member.size())?;
+        // The checksum is compared when the end is reached.
+        if discard(&mut member, size.saturating_add(1))? > size {
+            return Err(too_long());
+        }
+        let Header { element, shape, layout, length } = header;
+        let (source, is_stored) =
+            (self.1.clone(), member.compression() == CompressionMethod::Stored);
+        let Some(start) = member.data_start() else { return Ok(None) };
+        let open = move || {
+            let bytes = source.buffered(start);
+            let mut stream: Box<dyn Read> =
+                if is_stored { Box::new(bytes) } else { Box::new(DeflateDecoder::new(bytes)) };
+            discard(&mut stream, length).map(|_| stream)
+        };
+        let (dtype, open) = (element.computed_in(options.complex), Box::new(open) as Opener);
+        let list = List::streamed(count, dtype, vec![(open, element)], options.allowance());
+        Ok(Some(Listed { list, shape, layout, stored_type: element.name() }))
+    }
+
     /// The array may be a scalar, or empty.
     pub fn array(&mut self, index: usize, options: &ReadOptions) -> Result<Dense> {
         let mut member = self.0.by_index(index).map_err(unreadable)?;
@@ -71,10 +120,14 @@ impl Members {
         let dense = Dense { shape, ..header.read_entries(&mut member, options)? };
         // The checksum is compared when the end is reached.
         if discard(&mut member, 1)? > 0 {
-            return Err(Error::malformed("the .npz archive", "an array is longer than its shape"));
+            return Err(too_long());
         }
         Ok(dense)
     }
+}
+
+fn too_long() -> Error {
+    Error::malformed("the .npz archive", "an array is longer than its shape")
 }
 
 fn is_prose(path: &str) -> bool {

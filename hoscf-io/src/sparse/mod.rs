@@ -1,11 +1,13 @@
 //! Sparse tensors, as lists of coordinates and values.
 
 mod convert;
+mod gathering;
 mod repeats;
 
-use hoscf_traits::{Complex32, Complex64, MAX_ORDER, Scalar, ShapeError};
+use hoscf_traits::{Complex32, Complex64, MAX_ORDER, ShapeError};
 
 pub(crate) use convert::made_dense;
+pub(crate) use gathering::Gathering;
 pub(crate) use repeats::{CellIndex, Share};
 
 use crate::Dtype;
@@ -111,23 +113,6 @@ impl SparseArray {
         Ok(Self { shape: shape.to_vec(), indices, values, incomplete: false })
     }
 
-    /// Adds the entry at `index`, whose parts count from `base`, or says why it is out of range.
-    pub(crate) fn push(
-        &mut self,
-        index: &[usize],
-        base: usize,
-        value: Complex64,
-    ) -> Result<(), String> {
-        for (mode, (&i, &length)) in index.iter().zip(&self.shape).enumerate() {
-            if i < base || i - base >= length {
-                return Err(outside(i, mode, base, length));
-            }
-        }
-        self.indices.iter_mut().zip(index).for_each(|(list, i)| list.push((i - base) as u32));
-        with_values!(&mut self.values, |list| list.push(value.cast()));
-        Ok(())
-    }
-
     pub(crate) fn count(&self) -> usize {
         with_values!(&self.values, |list| list.len())
     }
@@ -164,7 +149,7 @@ pub(crate) fn outside(index: usize, column: usize, base: usize, length: usize) -
 }
 
 pub(crate) fn for_entries(allowance: Allowance) -> Allowance {
-    allowance.advising("use --mpi to share a text file's entries among machines")
+    allowance.advising("use --mpi to share its entries among machines")
 }
 
 /// Makes room for `more` items, and fails where a plain `reserve` would abort.

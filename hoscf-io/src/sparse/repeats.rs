@@ -133,10 +133,6 @@ impl SparseArray {
         })
     }
 
-    pub(crate) fn keep_share(&mut self, share: Share) -> Result<()> {
-        self.retain(|array, entry| Ok(share.owns(cell_of(&array.indices, entry))))
-    }
-
     /// `keep` is shown each entry at the place that it will have if it is kept.
     fn retain(&mut self, mut keep: impl FnMut(&mut Self, usize) -> Result<bool>) -> Result<()> {
         fn shorten<T>(list: &mut Vec<T>, length: usize) {

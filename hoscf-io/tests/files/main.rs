@@ -15,6 +15,7 @@ mod netcdf;
 mod numpy;
 mod objects;
 mod results;
+mod shares;
 mod sparse_archives;
 mod stacks;
 mod tables;

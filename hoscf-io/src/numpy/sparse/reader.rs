@@ -1,12 +1,12 @@
 //! The members of an archive that make up a sparse array, and their loading.
 
-use hoscf_traits::{MAX_ORDER, ShapeError};
+use hoscf_traits::{Layout, MAX_ORDER, ShapeError};
 
 use crate::container::compressed::damaged;
 use crate::container::{Kind, Node, Parsed, expect_modes, product};
 use crate::dense::Dense;
 use crate::error::Result;
-use crate::numpy::members::Members;
+use crate::numpy::members::{Listed, Members};
 use crate::{ReadOptions, SparseValues};
 
 const PARTS: [&str; 12] = [
@@ -69,15 +69,19 @@ impl Reader<'_> {
         let (shape, allowance) = (self.shape()?, self.options.allowance());
         expect_modes(&shape)?;
         let incomplete = self.is_incomplete()?;
-        let data = self.part("data", &self.options.clone().narrow(false))?;
-        let mut array = match (self.parts.format, &shape[..], &data.shape[..]) {
-            ("coo", _, [_]) => self.listed(&shape, &data.values)?,
-            ("bsr", [_, _], [_, _, _]) => self.blocks(&shape, &data)?,
-            ("dia", [_, _], [_, _]) => self.diagonals(&shape, &data)?,
-            ("csr" | "csc" | "gcxs", _, [_]) => self.lines(&shape, &data.values)?,
+        let mut data = self.long_part("data", &self.options.clone().narrow(false))?;
+        if data.layout == Layout::Fortran && data.shape.len() > 1 {
+            // Blocks and diagonals are gone through in C order, which a window cannot follow here.
+            data.list = self.part("data", &self.options.clone().narrow(false))?.values.into();
+        }
+        let mut array = match (self.parts.format, &shape[..], &data.shape.clone()[..]) {
+            ("coo", _, [_]) => self.listed(&shape, &mut data.list)?,
+            ("bsr", [_, _], [_, _, _]) => self.blocks(&shape, &mut data)?,
+            ("dia", [_, _], [_, _]) => self.diagonals(&shape, &mut data)?,
+            ("csr" | "csc" | "gcxs", _, [_]) => self.lines(&shape, &mut data.list)?,
             _ => return Err(damaged("its data or its shape has the wrong number of modes")),
         };
-        drop(data.values);
+        drop(data.list);
         array.sum_repeats(allowance)?;
         // Booleans add up to true.
         match (&*data.stored_type, &mut array.values) {
@@ -123,9 +127,22 @@ impl Reader<'_> {
         self.part(name, &self.options.for_indices())
     }
 
+    /// The indices of the entries, which may be many.
+    pub(super) fn long_indices(&mut self, name: &str) -> Result<Listed> {
+        self.long_part(name, &self.options.for_indices())
+    }
+
     fn part(&mut self, name: &str, options: &ReadOptions) -> Result<Dense> {
+        self.members.array(self.key(name)?, options)
+    }
+
+    fn long_part(&mut self, name: &str, options: &ReadOptions) -> Result<Listed> {
+        self.members.listed(self.key(name)?, options)
+    }
+
+    fn key(&self, name: &str) -> Result<usize> {
         match self.parts.find(name) {
-            Some(&Node { kind: Kind::Numbers(key), .. }) => self.members.array(key, options),
+            Some(&Node { kind: Kind::Numbers(key), .. }) => Ok(key),
             _ => Err(damaged(format!("it has no numeric part '{name}'"))),
         }
     }
