@@ -126,3 +126,16 @@ def test_tensorly():
     ]:
         found = hoscf.spectral_norm(subclassed(tensor))
         assert found == pytest.approx(hoscf.spectral_norm(entries))
+
+
+def test_a_w_state_of_200_sites_has_its_closed_form():
+    from tensorly.tt_tensor import TTTensor
+
+    core = np.zeros((2, 2, 2))
+    core[0, 0, 0] = core[1, 0, 1] = core[0, 1, 1] = 1
+    state = TTTensor([core[:1] / 200**0.5, *[core] * 198, core[:, :, 1:]])
+    assert hoscf.spectral_norm(state) == pytest.approx(0.995**99.5)
+    with pytest.raises(ValueError, match="513 cores; the limit is 512"):
+        hoscf.rank_one(TTTensor([core[:1], *[core] * 511, core[:, :, 1:]]))
+    with pytest.raises(ValueError, match=r"2\^1200 states"):
+        hoscf.rank_one(TTTensor([np.eye(8)[None], np.eye(8)[:, :, None]] * 200))

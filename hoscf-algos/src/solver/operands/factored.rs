@@ -1,9 +1,13 @@
 //! The public types of tensors that are given by their factors.
 
-use hoscf_traits::{Scalar, Tensor};
+use hoscf_traits::{MAX_ORDER, Scalar, Tensor};
 
 use super::sparse::require_modes;
 use crate::Error;
+
+/// The work of a certificate grows as the cube of a train's length, and is seconds at this one.
+const MOST_SITES: usize = 512;
+const MOST_BITS: f64 = 1000.0;
 
 /// A weighted sum of rank-one terms, in the canonical polyadic form. It is never expanded.
 #[derive(Clone, Debug)]
@@ -73,8 +77,8 @@ impl<'a, T: Scalar> TensorTrain<'a, T> {
     /// the last are 1.
     ///
     /// # Errors
-    /// If there is no core or too many, or their shapes are not these. A value that is not finite is
-    /// refused when the tensor is solved.
+    /// If there is no core, or their shapes are not these. Also past 512 cores, or past 64 if they
+    /// span more than 2¹⁰⁰⁰ states. A value that is not finite is refused when the tensor is solved.
     pub fn new(cores: Vec<Tensor<'a, T>>) -> Result<Self, Error> {
         let (mut shape, mut rank) = (Vec::new(), 1);
         for (mode, core) in cores.iter().enumerate() {
@@ -93,7 +97,10 @@ impl<'a, T: Scalar> TensorTrain<'a, T> {
                 }
             }
         }
-        require_modes(&shape)?;
+        match shape.len() {
+            ..=MAX_ORDER => require_modes(&shape)?,
+            _ => require_within_range(&cores)?,
+        }
         Ok(Self { shape, cores })
     }
 
@@ -101,6 +108,22 @@ impl<'a, T: Scalar> TensorTrain<'a, T> {
     pub fn shape(&self) -> &[usize] {
         &self.shape
     }
+}
+
+/// A random start overlaps a train by about one over the root of its number of states, and the
+/// square of that must not underflow. A site has no more states than its core has fibres.
+fn require_within_range<T: Scalar>(cores: &[Tensor<'_, T>]) -> Result<(), Error> {
+    let states = |shape: &[usize]| shape[1].min(shape[0] * shape[2]) as f64;
+    let (sites, bits) =
+        (cores.len(), cores.iter().map(|core| states(core.shape()).log2()).sum::<f64>());
+    if sites > MOST_SITES {
+        return Err(Error::Malformed(format!("it has {sites} cores; the limit is {MOST_SITES}")));
+    } else if bits > MOST_BITS {
+        return Err(Error::Malformed(format!(
+            "its cores span 2^{bits:.0} states; past the limit of 2^{MOST_BITS}, overlaps underflow"
+        )));
+    }
+    Ok(())
 }
 
 /// The rows of each factor, which must be a matrix with a column for each of some things.
