@@ -186,7 +186,7 @@ def test_the_complex_type_of_hdf5_2(read, tmp_path):
 
 def test_an_unknown_filter_is_named(read, tmp_path):
     with h5py.File(path := tmp_path / "x.h5", "w") as file:
-        options = {"chunks": (2, 2), "compression": 32015, "allow_unknown_filter": True}
+        options = {"chunks": (2, 2), "compression": 32999, "allow_unknown_filter": True}
         file.create_dataset("x", (2, 2), "f8", **options).id.write_direct_chunk((0, 0), b"zstd")
-    with pytest.raises(ValueError, match=r"filter 32015.* gzip"):
+    with pytest.raises(ValueError, match=r"filter 32999.* gzip"):
         read(path)

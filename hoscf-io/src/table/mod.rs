@@ -203,6 +203,10 @@ impl Table {
         let mut notes = Vec::from_iter(columns.counters_note());
         notes.extend(survey.unknown_note(unit)?);
         if let Some(edges) = edges {
+            // A stray word among numbered nodes is damage, as it is among indices.
+            if options.table.modes.is_empty() {
+                modes.hold_text()?;
+            }
             notes.extend(modes.notes());
             let (array, labels) = edges::finish(cells, vocabularies.remove(0), options.complex)?;
             let input = Input::new(Stored::Edges(array), Format::Edges, stored_type, notes);

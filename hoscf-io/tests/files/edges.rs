@@ -86,6 +86,7 @@ fn what_is_no_list_of_edges_of_one_size_is_refused() {
         ("1 2 0.5\n2 3 1\n", ["column 3", "--value"]),
         ("source,target,kind\nA,B,x\nB,C,y\n", ["'kind'", "--modes"]),
         ("from,to,weight\nA,B,1\nB,C,NA\n", ["line 3", "weight"]),
+        ("1 2\n2 3\n3 1\nsum 6\n", ["'sum'", "among the numbers"]),
         ("A\nB\n", ["two or more", "nodes"]),
         ("Ann,Bob\nCy,Di\nEve,Flo\n", ["line 1", "--no-header"]),
     ] {
