@@ -18,7 +18,10 @@ enum Part {
     J,
     Eigenpair,
     Solve,
+    Fit,
 }
+
+const PARTS: [Part; 4] = [Part::J, Part::Eigenpair, Part::Solve, Part::Fit];
 
 impl Part {
     fn measure<T: Scalar>(self, bencher: &mut Bencher, solver: &Solver, tensor: &Tensor<T>) {
@@ -28,6 +31,11 @@ impl Part {
                 probe(solver, tensor, |point| bencher.iter(|| point.eigensolve())).unwrap()
             }
             Self::Solve => bencher.iter(|| solver.solve(tensor).unwrap()),
+            // Noise has no terms to find, so the work is fixed.
+            Self::Fit => {
+                let solver = solver.clone().algorithm(Algorithm::Auto).starts(2).max_iterations(3);
+                bencher.iter(|| solver.fit(tensor, 4).unwrap());
+            }
         }
     }
 }
@@ -43,7 +51,7 @@ fn compare<T: Scalar>(criterion: &mut Criterion, shape: &[usize], threads: &[usi
     let tensor = gaussian::<T>(shape);
     let run = |&threads: &usize| {
         let case = [label(shape), T::NAME.into(), threads.to_string()];
-        for part in [Part::J, Part::Eigenpair, Part::Solve] {
+        for part in PARTS {
             let mut group = criterion.benchmark_group(group_name(&case, part));
             group.sampling_mode(SamplingMode::Flat);
             for backend in BackendName::BUILT_IN {
@@ -69,10 +77,12 @@ fn median(case: &Case, part: Part, backend: BackendName, since: SystemTime) -> O
 fn print_table(cases: &[Case], since: SystemTime) {
     let names: Vec<_> = BackendName::BUILT_IN.iter().map(|backend| backend.name()).collect();
     println!("Median milliseconds, as {}.\n", names.join(" / "));
-    println!("| Shape | Type | Threads | J | Eigenpair | Solve |\n|---|---|--:|--:|--:|--:|");
+    println!(
+        "| Shape | Type | Threads | J | Eigenpair | Solve | Fit |\n|---|---|--:|--:|--:|--:|--:|"
+    );
     let digits = |ms: f64| format!("{ms:.*}", (2.0 - ms.log10().floor()).clamp(0.0, 4.0) as usize);
     for case in cases {
-        let cells = [Part::J, Part::Eigenpair, Part::Solve].map(|part| {
+        let cells = PARTS.map(|part| {
             let times = BackendName::BUILT_IN.iter().map(|&b| median(case, part, b, since));
             times.map(|ms| ms.map_or("–".into(), digits)).collect::<Vec<_>>().join(" / ")
         });

@@ -31,7 +31,7 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use hoscf_algos::Shard;
-use hoscf_algos::{Collective, Error, Greedy, RankOne, Solver, SparseTensor};
+use hoscf_algos::{Collective, Error, Fit, Greedy, RankOne, Solver, SparseTensor};
 use hoscf_traits::Scalar;
 pub use mpi;
 use mpi::collective::SystemOperation;
@@ -111,6 +111,32 @@ impl<'a, C: Communicator> Ranks<'a, C> {
         terms: usize,
     ) -> Result<Option<Greedy<T::Wide>>, Error> {
         self.guarded(solver, |solver| solver.greedy_sparse_sharded(mine, self, terms))
+    }
+
+    /// As [`greedy`](Self::greedy), with the terms fitted together.
+    ///
+    /// # Errors
+    /// As [`Solver::fit_sharded`]. If one rank gets an error, all do.
+    pub fn fit<T: Scalar>(
+        &self,
+        solver: &Solver,
+        shard: &Shard<'_, T>,
+        terms: usize,
+    ) -> Result<Option<Fit<T::Wide>>, Error> {
+        self.guarded(solver, |solver| solver.fit_sharded(shard, self, terms))
+    }
+
+    /// As [`greedy_sparse`](Self::greedy_sparse), with the terms fitted together.
+    ///
+    /// # Errors
+    /// As [`Solver::fit_sparse_sharded`]. If one rank gets an error, all do.
+    pub fn fit_sparse<T: Scalar>(
+        &self,
+        solver: &Solver,
+        mine: &SparseTensor<'_, T>,
+        terms: usize,
+    ) -> Result<Option<Fit<T::Wide>>, Error> {
+        self.guarded(solver, |solver| solver.fit_sparse_sharded(mine, self, terms))
     }
 
     /// Does `job` on `solver`, with no more threads than MPI allows, and aborts if it panics.

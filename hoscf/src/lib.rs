@@ -22,6 +22,7 @@
 //! | For | Call |
 //! |---|---|
 //! | The best term | [`Solver::solve`] |
+//! | Several terms fitted together: the CP decomposition | [`Solver::fit`] |
 //! | Several terms, each fitted to what is left | [`Solver::greedy`] |
 //! | An eigenpair of a symmetric tensor | [`Solver::solve_symmetric`], with [`Solver::which`] |
 //! | The best few local maxima | [`Solver::maxima`] |

@@ -7,6 +7,7 @@ use super::grams::{Grams, Seen};
 use super::minimiser::{Goal, Minimiser, Monitor};
 use super::model::Model;
 use super::rows::{RowProblem, project_descent, solve_nonnegative};
+use super::singular::orthogonalise;
 use super::target::Target;
 use crate::methods::Context;
 use crate::numeric::anderson::Anderson;
@@ -30,6 +31,9 @@ impl<W: Wide> Alternating<'_, '_, W> {
     /// Updates each mode in turn. The state's residual is an estimate, made along the way.
     pub fn sweep(&mut self, model: &mut Model<W>) {
         self.visit(model, true, &mut |_, _| {});
+        if self.context.modes.is_matrix() && !self.context.settings.nonnegative {
+            orthogonalise(model, self.context.modes);
+        }
         model.balance(self.context.modes);
     }
 

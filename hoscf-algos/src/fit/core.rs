@@ -1,7 +1,5 @@
 //! Products with a small dense tensor, for all the terms at once. Each term has a SIMD lane.
 
-use std::array::from_fn;
-
 use hoscf_traits::{Backend, Op, Wide};
 
 use super::hessian::PairBlocks;
@@ -129,20 +127,53 @@ fn add_both_products<W: Wide>(
     [p, q]: [&[[W; LANES]]; 2],
     [rows, cols]: [&mut [[W; LANES]]; 2],
 ) {
-    let cols = &mut cols[..q.len()];
-    for (i, line) in block.chunks_exact(q.len()).enumerate() {
-        for group in 0..groups {
-            let (weight, mut sum) = (p[i * groups + group], rows[i * groups + group]);
-            let mut j = group;
-            while j < q.len() {
-                let (cell, other, col) = (line[j], q[j], cols[j]);
-                sum = from_fn(|lane| sum[lane] + cell[lane] * other[lane]);
-                cols[j] = from_fn(|lane| col[lane] + cell[lane] * weight[lane]);
-                j += groups;
+    let (count, mut i) = (p.len() / groups, 0);
+    while i < count {
+        let (band, p, rows) = (&block[i * q.len()..], &p[i * groups..], &mut rows[i * groups..]);
+        i += match count - i {
+            1 => add_band::<W, 1>(band, groups, [p, q], [rows, cols]),
+            2 | 4 => add_band::<W, 2>(band, groups, [p, q], [rows, cols]),
+            _ => add_band::<W, 3>(band, groups, [p, q], [rows, cols]),
+        };
+    }
+}
+
+/// The first `ROWS` rows' part of both products. Their sums do not wait for one another, and they
+/// share each update of `cols`. Returns `ROWS`.
+#[inline(always)]
+fn add_band<W: Wide, const ROWS: usize>(
+    band: &[[W; LANES]],
+    groups: usize,
+    [p, q]: [&[[W; LANES]]; 2],
+    [rows, cols]: [&mut [[W; LANES]]; 2],
+) -> usize {
+    let (cols, mut lines) = (&mut cols[..q.len()], [q; ROWS]);
+    for (i, line) in lines.iter_mut().enumerate() {
+        *line = &band[i * q.len()..][..q.len()];
+    }
+    for group in 0..groups {
+        let (mut weights, mut sums) = ([[W::zero(); LANES]; ROWS], [[W::zero(); LANES]; ROWS]);
+        for i in 0..ROWS {
+            (weights[i], sums[i]) = (p[i * groups + group], rows[i * groups + group]);
+        }
+        let mut j = group;
+        while j < q.len() {
+            let (other, mut col) = (q[j], cols[j]);
+            for i in 0..ROWS {
+                let cell = lines[i][j];
+                for lane in 0..LANES {
+                    sums[i][lane] += cell[lane] * other[lane];
+                    col[lane] += cell[lane] * weights[i][lane];
+                }
             }
+            cols[j] = col;
+            j += groups;
+        }
+        for (i, sum) in sums.into_iter().enumerate() {
             rows[i * groups + group] = sum;
         }
     }
+    ROWS
 }
 
 impl<W: Wide> Target<W> for Core<'_, W> {

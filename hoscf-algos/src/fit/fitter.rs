@@ -4,21 +4,20 @@ use hoscf_traits::Wide;
 
 use super::answer::Found;
 use super::data::Data;
+use super::greedy_terms::greedy_terms;
 use super::minimiser::Goal;
 use super::model::Model;
-use super::plan::Plan;
+use super::plan::{Plan, step_work};
 use super::question::{Arena, search};
 use super::ridge::{self, LADDER};
 use super::starts::{completed, random_model, rule};
 use super::subspace::Subspace;
 use super::tuning;
 use super::whole::Whole;
-use crate::methods::{Context, Problem};
-use crate::search::{self, stack_of};
-use crate::tasks::greedy;
-use crate::tasks::nonnegative::search_nonnegative;
+use crate::methods::Context;
+use crate::search::stack_of;
 use crate::tasks::term::needs_a_pass;
-use crate::types::{Error, Evidence, Fit, Greedy, RankOne, Settings, Status};
+use crate::types::{Error, Evidence, Fit, Settings, Stage, Status};
 
 /// The default residual, in double and in single precision.
 const TOLERANCES: [f64; 2] = [1e-6, 1e-4];
@@ -79,34 +78,48 @@ impl<'a, W: Wide> Fitter<'a, W> {
     }
 
     /// The best fit of `rank` terms, from the `informed` starts and from random ones.
-    pub fn search(&mut self, rank: usize, mut informed: Vec<Model<W>>) -> Result<Found<W>, Error> {
+    pub fn search(&mut self, rank: usize, informed: Vec<Model<W>>) -> Result<Found<W>, Error> {
         self.compress();
         let (context, goal, spare) = (self.whole.context, self.goal(), self.whole.plan.spare);
-        let found = if let Some(subspace) = &self.compressed {
-            let informed =
-                informed.iter().map(|model| subspace.restrict(&context, model)).collect();
-            let on_core = subspace.context(&context);
-            let work = step_work(&subspace.modes, rank);
-            let budget = tuning::CORE_WORK
-                + (tuning::PASS_SHARE * step_work(context.modes, rank) as f64) as usize;
-            let room = (spare / subspace.modes.stacks_bytes::<W>(2 * rank + 8)) as usize;
-            let rule = rule(&context, budget / work, tuning::FEWEST_ON_CORE, room);
-            let found = search(Arena::Core(subspace), on_core, (rank, informed), rule, goal);
-            // The tensor may not need the ridge that the core did.
-            let ridge = ridge::rung_below(&context, found.model.ridge).unwrap_or(found.model.ridge);
-            Found { model: Model { ridge, ..subspace.lift(&context, &found.model) }, ..found }
-        } else {
-            if informed.is_empty() && context.settings.starts != Some(1) {
-                informed.extend(self.greedy_start(rank)?);
-            }
-            let work = self.whole.data.pass_cost().saturating_mul(rank);
-            let room = (spare / context.modes.stacks_bytes::<W>(rank + 4)) as usize;
-            let rule = rule(&context, tuning::WHOLE_WORK / work, tuning::FEWEST_ON_WHOLE, room);
-            let mut found =
-                search(Arena::Whole(&mut self.whole), context, (rank, informed), rule, goal);
-            ridge::lower(&context, &mut self.whole, &mut found.model, goal);
-            found
-        };
+        let Some(subspace) = &self.compressed else { return self.search_whole(rank, informed) };
+        let informed = informed.iter().map(|model| subspace.restrict(&context, model)).collect();
+        let budget = tuning::CORE_WORK
+            + (tuning::PASS_SHARE * step_work(context.modes, rank) as f64) as usize;
+        let room = (spare / subspace.modes.stacks_bytes::<W>(rank + 4)) as usize;
+        let rule =
+            rule(&context, budget / step_work(&subspace.modes, rank), tuning::FEWEST_ON_CORE, room);
+        let (found, lead) =
+            search(Arena::Core(subspace), subspace.context(&context), (rank, informed), rule, goal);
+
+        // The tensor may not need the ridge that the core did.
+        let ridge = ridge::rung_below(&context, found.model.ridge).unwrap_or(found.model.ridge);
+        let model = Model { ridge, ..subspace.lift(&context, &found.model) };
+        let on_core = model.state.squares;
+        let mut found = self.finish(Found { model, ..found });
+        // Another end may have gained more by leaving the core.
+        let gain = (on_core - found.model.state.squares) / context.size.norm.powi(2);
+        if found.evidence == Evidence::Strong && gain > lead {
+            found.evidence = Evidence::Weak;
+        }
+        Ok(found)
+    }
+
+    /// [`search`](Self::search), where there is no core.
+    fn search_whole(
+        &mut self,
+        rank: usize,
+        mut informed: Vec<Model<W>>,
+    ) -> Result<Found<W>, Error> {
+        let (context, goal) = (self.whole.context, self.goal());
+        if informed.is_empty() && context.settings.starts != Some(1) {
+            informed.extend(self.greedy_start(rank)?);
+        }
+        let work = self.whole.data.pass_cost().saturating_mul(rank);
+        let room = (self.whole.plan.spare / context.modes.stacks_bytes::<W>(rank + 4)) as usize;
+        let rule = rule(&context, tuning::WHOLE_WORK / work, tuning::FEWEST_ON_WHOLE, room);
+        let (mut found, _) =
+            search(Arena::Whole(&mut self.whole), context, (rank, informed), rule, goal);
+        ridge::lower(&context, &mut self.whole, &mut found.model, goal);
         Ok(self.finish(found))
     }
 
@@ -114,14 +127,22 @@ impl<'a, W: Wide> Fitter<'a, W> {
     /// tensor, as a block power method would. They need not be accurate: the finish mends them.
     fn compress(&mut self) {
         let (context, plan) = (self.whole.context, self.whole.plan);
-        let Some(directions) = plan.search_core.filter(|_| self.compressed.is_none()) else {
+        let Some([directions, sweeps]) = plan.search_core.filter(|_| self.compressed.is_none())
+        else {
             return;
         };
         let mut model = random_model(&context, directions, usize::MAX);
         if context.modes.dims().iter().any(|&length| length > directions) {
-            self.whole.alternating(|als| {
-                (0..tuning::COMPRESSING_SWEEPS).for_each(|_| als.sweep(&mut model))
-            });
+            let explained = |model: &Model<W>| context.size.norm.powi(2) - model.state.squares;
+            for sweep in 1..=tuning::MOST_SWEEPS {
+                let before = explained(&model);
+                self.whole.alternating(|als| als.sweep(&mut model));
+                // A weak term takes a few sweeps to rise out of noise.
+                let is_rising = explained(&model) > tuning::STILL_RISING * before;
+                if sweep >= sweeps && !is_rising || !context.report_stage(Stage::Unfolding) {
+                    break;
+                }
+            }
         }
         self.compressed = self.whole.project(&[&model.factors], directions);
     }
@@ -138,7 +159,7 @@ impl<'a, W: Wide> Fitter<'a, W> {
     }
 
     /// Brings a model to a stationary point of the whole tensor, at the least ridge that will do.
-    fn finish(&mut self, mut found: Found<W>) -> Found<W> {
+    pub fn finish(&mut self, mut found: Found<W>) -> Found<W> {
         let (context, goal, model) = (self.whole.context, self.goal(), &mut found.model);
         found.status = ridge::raise(&context, &mut self.whole, model, goal);
         let negligible = context.size.epsilon * context.size.norm;
@@ -178,67 +199,26 @@ impl<'a, W: Wide> Fitter<'a, W> {
 
     /// One term needs no other, and a matrix's greedy terms are its singular vectors.
     fn by_greedy_terms(&mut self, rank: usize) -> Result<Option<Found<W>>, Error> {
-        let Context { modes, settings, .. } = self.whole.context;
-        if rank > 1 && (!modes.is_matrix() || settings.nonnegative) {
+        let context = self.whole.context;
+        let Data::Complete(source) = &mut self.whole.data else { return Ok(None) };
+        if rank > 1 && (!context.modes.is_matrix() || context.settings.nonnegative) {
             return Ok(None);
         }
-        let Some((greedy, model)) = self.greedy(settings, rank)? else { return Ok(None) };
-        let first = &greedy.terms[0];
-        let is_doubtful = greedy.terms.iter().any(|term| term.evidence == Evidence::Weak);
-        let evidence = match rank {
-            1 => first.evidence,
-            _ if is_doubtful => Evidence::Weak,
-            _ => Evidence::Strong,
-        };
-        let (starts, hits, status) = (first.starts, first.hits, first.status);
-        Ok(Some(self.finish(Found { model, status, starts, hits, evidence })))
+        let found = greedy_terms(*source, context, rank)?;
+        Ok(Some(self.finish(found)))
     }
 
     /// A sparse tensor has many local minima, and its greedy terms mostly lead to a low one.
     fn greedy_start(&mut self, rank: usize) -> Result<Option<Model<W>>, Error> {
-        let context = self.whole.context;
-        let settings = &Settings {
-            starts: None,
-            tolerance: Some(tuning::GREEDY_TOLERANCE),
-            observer: None,
-            ..context.settings.clone()
-        };
-        if !matches!(&self.whole.data, Data::Complete(source) if !source.costs().shares_passes) {
-            return Ok(None);
-        }
-        Ok(self.greedy(settings, rank)?.map(|(_, model)| completed(&context, model.terms(), rank)))
-    }
-
-    /// Greedy terms, and their sum at the given ridge. A tensor with gaps has none that will do.
-    fn greedy(
-        &mut self,
-        settings: &Settings,
-        rank: usize,
-    ) -> Result<Option<(Greedy<W>, Model<W>)>, Error> {
-        let context = Context { settings, ..self.whole.context };
-        let Data::Complete(source) = &mut self.whole.data else { return Ok(None) };
-        let (problem, goal) =
-            (&mut Problem { source: &mut **source, context }, greedy::Goal::terms(rank));
-        let greedy = match settings.nonnegative {
-            true => greedy::fit(
-                problem,
-                greedy::Goal { may_run_dry: true, ..goal },
-                &search_nonnegative,
-            )?,
-            false => greedy::fit(problem, goal, &search::search)?,
-        };
-        let (modes, ridge) = (context.modes, settings.ridge.unwrap_or(0.0));
-        let weighted = |term: &RankOne<W>| {
-            let (mut stack, weight) =
-                (modes.corner(), context.size.scale.apply(term.value) / (1.0 + ridge));
-            for (factor, mode) in term.factors.iter().zip(modes.visible()) {
-                stack[modes.part(mode)].copy_from_slice(&modes.restrict(mode, factor));
+        let (context, tolerance) = (self.whole.context, Some(tuning::GREEDY_TOLERANCE));
+        let settings = &Settings { starts: None, tolerance, ..context.settings.clone() };
+        match &mut self.whole.data {
+            Data::Complete(source) if !source.costs().shares_passes => {
+                let found = greedy_terms(*source, Context { settings, ..context }, rank)?;
+                Ok(Some(completed(&context, found.model.terms(), rank)))
             }
-            stack[modes.part(0)].iter_mut().for_each(|entry| *entry *= weight);
-            stack
-        };
-        let model = Model { ridge, ..Model::new(greedy.terms.iter().map(weighted).collect()) };
-        Ok(Some((greedy, model)))
+            _ => Ok(None),
+        }
     }
 
     /// The user's start. It has neither weights nor a ridge: one sweep finds the first, and the
@@ -273,10 +253,4 @@ fn highest_rank(context: &Context<'_>) -> usize {
     let modes = context.modes;
     let longest = (0..modes.order()).max_by_key(|&mode| modes.dims()[mode]);
     modes.fused_len((0..modes.order()).filter(|&mode| Some(mode) != longest))
-}
-
-/// Roughly the multiply-adds of a pass over a dense tensor, and of the work on its factors.
-fn step_work(modes: &crate::source::Modes, rank: usize) -> usize {
-    let width = rank.next_multiple_of(4);
-    (modes.entries() + 32 * modes.stack_len() * width).saturating_mul(width)
 }

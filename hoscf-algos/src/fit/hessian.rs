@@ -10,13 +10,12 @@ use super::grams::{Grams, Seen};
 use super::model::{Model, State};
 use super::target::Target;
 use super::tuning;
-use crate::methods::Context;
 use crate::numeric::hermitian::Semidefinite;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::small::add_product;
 use crate::numeric::trust_region;
 use crate::numeric::vector::{conjugated, dot};
-use crate::source::{FactorMatrices, Modes};
+use crate::source::{FactorMatrices, Modes, Resources};
 
 /// For each term and each pair of modes, the tensor contracted with that term's other factors.
 pub trait PairBlocks<W> {
@@ -43,9 +42,9 @@ pub struct Slope<W> {
 }
 
 impl<W: Wide> Slope<W> {
-    /// `mttkrp` is that of every mode, at the model's factors.
-    pub fn new(context: &Context<'_>, model: &Model<W>, mttkrp: Vec<W>) -> Self {
-        let (Context { modes, backend, size, .. }, factors) = (*context, &model.factors);
+    /// `mttkrp` is that of every mode, at the model's factors, and `norm` is the tensor's.
+    pub fn new(resources: Resources<'_>, norm: f64, model: &Model<W>, mttkrp: Vec<W>) -> Self {
+        let (Resources { modes, backend, .. }, factors) = (resources, &model.factors);
         let (grams, width) = (Grams::new(backend, modes, factors), factors.width());
         let overlap = dot(factors.rows(modes.part(0)), &mttkrp[..modes.dims()[0] * width]);
         let normals: Vec<_> =
@@ -64,7 +63,7 @@ impl<W: Wide> Slope<W> {
             steepest = steepest.max(grams.unit_gradient_norm(mode, rows));
         }
         let seen = Seen { overlap, squares: None };
-        let state = grams.state(seen, steepest, size.norm, model.ridge, 1.0);
+        let state = grams.state(seen, steepest, norm, model.ridge, 1.0);
         Self { grams, normals, descent, state }
     }
 }
@@ -91,12 +90,12 @@ pub struct Hessian<'a, 'b, W> {
 
 impl<'a, 'b, W: Wide> Hessian<'a, 'b, W> {
     pub fn new(
-        context: &Context<'a>,
+        resources: Resources<'a>,
         model: &'a Model<W>,
         slope: &'a Slope<W>,
         blocks: Option<&'a mut (dyn PairBlocks<W> + 'b)>,
     ) -> Self {
-        let (Context { modes, backend, .. }, factors) = (*context, &model.factors);
+        let (Resources { modes, backend, .. }, factors) = (resources, &model.factors);
         let pairs = (0..modes.order()).flat_map(|n| (0..n).map(move |m| [m, n]));
         let pairs = pairs.map(|pair| (pair, slope.grams.product(&pair, model.ridge))).collect();
         let mut system = Semidefinite::new(factors.width());

@@ -10,6 +10,7 @@ mod core;
 mod data;
 mod fitter;
 mod grams;
+mod greedy_terms;
 mod hessian;
 mod minimiser;
 mod model;
@@ -18,9 +19,12 @@ mod plan;
 mod question;
 mod ridge;
 mod rows;
+mod singular;
 mod starts;
 mod subspace;
 mod target;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod whole;
 

@@ -22,7 +22,7 @@ impl<W: Wide> Newton<'_, '_, W> {
     fn slope(&mut self, model: &Model<W>) -> Slope<W> {
         let mut mttkrp = vec![W::zero(); self.context.modes.stack_len() * model.factors.width()];
         self.blocks.build(&model.factors, &mut mttkrp);
-        Slope::new(&self.context, model, mttkrp)
+        Slope::new(self.context.resources(), self.context.size.norm, model, mttkrp)
     }
 }
 
@@ -45,8 +45,12 @@ impl<W: Wide> Minimiser<W> for Newton<'_, '_, W> {
             let wanted = 0.3 * goal.target(&context, &model.state) / residual;
             let reduction = residual.powf(tuning::FORCING_POWER).min(tuning::FORCING).max(wanted);
             let exact = residual < tuning::GAUSS_NEWTON_RESIDUAL;
-            let hessian =
-                &mut Hessian::new(&context, model, &slope, exact.then_some(&mut *self.blocks));
+            let hessian = &mut Hessian::new(
+                context.resources(),
+                model,
+                &slope,
+                exact.then_some(&mut *self.blocks),
+            );
             let enough = reduction * norm(&slope.descent);
             let proposal = region.solve(hessian, &slope.descent, enough, tuning::MOST_PRODUCTS);
 

@@ -1,6 +1,6 @@
 //! How a fit will use its memory, and which methods that leaves it.
 
-use hoscf_traits::Wide;
+use hoscf_traits::{Layout, Wide};
 
 use super::data::Data;
 use super::model::LANES;
@@ -23,8 +23,8 @@ pub struct Plan {
     pub widest: usize,
     /// The sweeps that Anderson mixing remembers.
     pub depth: usize,
-    /// The directions in each mode of the core that is searched, if there is one.
-    pub search_core: Option<usize>,
+    /// If a core is searched: its directions in each mode, and the sweeps that find them.
+    pub search_core: Option<[usize; 2]>,
     pub finish: Finish,
     /// The bytes that are left for starts.
     pub spare: u64,
@@ -33,8 +33,11 @@ pub struct Plan {
 /// What brings a model to a stationary point of the whole tensor.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Finish {
-    /// Newton's method on a core that follows the factors.
-    MovingCore,
+    /// Newton's method on a core that follows the factors, and keeps so many earlier sets of them or
+    /// of their gradients.
+    MovingCore {
+        memory: usize,
+    },
     /// Alternating least squares and, if that is slow, Newton's method on the tensor.
     Newton,
     Alternating,
@@ -107,10 +110,15 @@ impl Plan {
                 && worthwhile
                 && cores.saturating_add(bases) <= spare / 2
         };
-        plan.search_core = Some(oversampled(modes, rank)).filter(|&directions| fits(directions));
+        let directions = oversampled(modes, rank);
+        plan.search_core =
+            fits(directions).then(|| [directions, compressing_sweeps(modes, directions, rank)]);
         let newton = blocks.saturating_add(factors * NEWTON_COPIES as u64);
-        if fits(3 * rank) {
-            plan.finish = Finish::MovingCore;
+        let longer = (2 + tuning::LONG_MEMORY) * rank;
+        if modes.core_len(longer) <= modes.entries() / tuning::CHEAP_CORE && fits(longer) {
+            plan.finish = Finish::MovingCore { memory: tuning::LONG_MEMORY };
+        } else if fits(3 * rank) {
+            plan.finish = Finish::MovingCore { memory: 1 };
         } else if newton <= spare / 2 && (stored.is_some() || newton <= 4 * room) {
             plan.finish = Finish::Newton;
         }
@@ -118,21 +126,38 @@ impl Plan {
     }
 }
 
-/// The directions that a search for `rank` terms gets in each mode.
+/// The directions that a search for `rank` terms gets in each mode: more where the core stays small
+/// even so, and fewer at high order.
 fn oversampled(modes: &Modes, rank: usize) -> usize {
-    let ample = rank + (rank / 2).max(tuning::OVERSAMPLING);
-    let volume =
-        |directions: usize| modes.dims().iter().map(|&n| n.min(directions) as f64).product::<f64>();
-    let allowed = (tuning::CACHED_CORE as f64).max((ample as f64).powi(3));
-    (rank + 2..=ample).rev().find(|&directions| volume(directions) <= allowed).unwrap_or(rank + 2)
+    let usual = rank + tuning::OVERSAMPLING.max(rank / 2);
+    let volume = |directions: usize| modes.core_len(directions);
+    let cached = usual.saturating_pow(3).max(tuning::CACHED_CORE);
+    let is_cheap = |&directions: &usize| match directions > usual {
+        true => volume(directions) <= tuning::SMALL_CORE,
+        false => volume(directions) <= cached,
+    };
+    (rank + 2..=tuning::MOST_OVERSAMPLING * usual).rev().find(is_cheap).unwrap_or(rank + 2)
+}
+
+/// Roughly the multiply-adds of a step with a dense tensor: a pass, and the work on the factors.
+pub fn step_work(modes: &Modes, rank: usize) -> usize {
+    let width = rank.next_multiple_of(LANES);
+    (modes.entries() + tuning::FACTOR_PRODUCTS * modes.stack_len() * width).saturating_mul(width)
 }
 
 /// The entries of a core's pair blocks, and of the products that lead to them.
 fn core_scratch(modes: &Modes, directions: usize, width: usize) -> usize {
-    let core = modes.dims().iter().fold(1usize, |size, &n| size.saturating_mul(n.min(directions)));
+    let core = modes.core_len(directions);
     let longest = modes.dims().iter().map(|&n| n.min(directions)).max().unwrap_or(1);
     (core / longest)
         .saturating_mul(2)
         .saturating_add((modes.order() * longest).pow(2) / 2)
         .saturating_mul(width)
+}
+
+/// The sweeps that the search core's `directions` deserve.
+fn compressing_sweeps(modes: &Modes, directions: usize, rank: usize) -> usize {
+    let dims: Vec<_> = modes.dims().iter().map(|&length| length.min(directions)).collect();
+    let affordable = tuning::COMPRESSING_STEPS * step_work(&Modes::new(&dims, Layout::C), rank);
+    (affordable / step_work(modes, directions)).clamp(tuning::FEWEST_SWEEPS, tuning::MOST_SWEEPS)
 }

@@ -9,7 +9,7 @@ use super::answer::Found;
 use super::minimiser::{Goal, Minimiser};
 use super::model::Model;
 use super::newton::Newton;
-use super::ridge;
+use super::ridge::{self, LADDER};
 use super::starts::random_model;
 use super::subspace::Subspace;
 use super::tuning;
@@ -40,41 +40,60 @@ struct BestFit<'a, 'b, W> {
     rank: usize,
     informed: Vec<Model<W>>,
     goal: Goal,
+    /// The score of every start that has ended.
+    ends: Vec<f64>,
+    /// Once a leader has needed the least ridge, every start gets it. The others would mostly run
+    /// away too, and have to come back.
+    least_ridge: f64,
 }
 
-/// The best of the `informed` starts and of as many random ones as `rule` asks for.
+/// The best of the `informed` starts and of as many random ones as `rule` asks for. With it comes
+/// its lead over the next best end, in squared relative error.
 pub fn search<'a, W: Wide>(
     arena: Arena<'a, '_, W>,
     context: Context<'a>,
     (rank, informed): (usize, Vec<Model<W>>),
     rule: Rule,
     goal: Goal,
-) -> Found<W> {
+) -> (Found<W>, f64) {
     let plan = Plan {
-        survivors: tuning::SURVIVORS,
         finalists: tuning::FINALISTS,
         ..Plan::new(rule.beginning_with(informed.len(), usize::MAX))
     };
     let loose = Goal { residual: goal.residual.max(tuning::SEARCH_RESIDUAL), ..goal };
-    let question = &mut BestFit { arena, context, rank, informed, goal: loose };
+    let question = &mut BestFit {
+        arena,
+        context,
+        rank,
+        informed,
+        goal: loose,
+        ends: Vec::new(),
+        least_ridge: 0.0,
+    };
     let mut standings = multistart(question, plan, context.watch);
     let evidence = standings.evidence(question);
     let best = standings.ends.swap_remove(0);
+    let score = question.score(&best.start);
+    let leads = question.ends.iter().map(|other| score - other);
+    let lead = leads.filter(|&lead| lead > question.margin(score)).fold(f64::INFINITY, f64::min);
     let (model, status) = (best.start.model, best.start.status.unwrap_or(Status::Cancelled));
-    Found { model, status, starts: standings.tried, hits: best.hits, evidence }
+    (Found { model, status, starts: standings.tried, hits: best.hits, evidence }, lead)
 }
 
 impl<W: Wide> BestFit<'_, '_, W> {
     /// Takes each start through so many more `steps`, if it has that many left.
     fn run(&mut self, starts: &mut [&mut Start<W>], steps: usize) {
         let (context, goal) = (self.context, self.goal);
+        for start in starts.iter_mut() {
+            start.model.ridge = start.model.ridge.max(self.least_ridge);
+        }
         let place = |start: &Start<W>| {
             let mut context = context;
             context.place.start = start.index;
             context
         };
         match &mut self.arena {
-            Arena::Core(subspace) => context.team.run(starts, |start| {
+            Arena::Core(subspace) => context.team.run_uneven(starts, |start| {
                 let (context, core) = (place(start), &mut subspace.core(context.backend));
                 start.warm_up(&mut Alternating {
                     context,
@@ -95,6 +114,9 @@ impl<W: Wide> BestFit<'_, '_, W> {
                     );
                 }
             }),
+        }
+        for start in starts.iter().filter(|start| start.status.is_some()) {
+            self.ends.push(self.score(start));
         }
     }
 }
@@ -147,10 +169,23 @@ impl<W: Wide> Question for BestFit<'_, '_, W> {
         let before: Vec<_> =
             starts.iter().map(|start| (self.score(start), start.model.ridge)).collect();
         self.run(starts, tuning::STAGE_STEPS);
+        // After the first stage, the starts come best first.
+        if stage > 0 && starts[0].model.ridge > before[0].1 {
+            self.least_ridge = LADDER[1];
+        }
         for (start, (score, ridge)) in starts.iter_mut().zip(before) {
             // A new ridge lowers the score, which then says nothing of what is to come.
             if start.model.ridge == ridge {
                 start.promise = (self.score(start) - score).abs() * (stage + 1) as f64;
+            }
+        }
+        if stage >= tuning::FIRST_CUT {
+            let mut hopes: Vec<_> = starts.iter().map(|start| self.potential(start)).collect();
+            hopes.sort_by(|a, b| b.total_cmp(a));
+            let kept = ((tuning::SURVIVING_SHARE * hopes.len() as f64) as usize).max(2);
+            let least = hopes.get(kept - 1).copied().unwrap_or(f64::NEG_INFINITY);
+            for start in starts.iter_mut().filter(|start| self.potential(start) < least) {
+                start.promise = 0.0;
             }
         }
         stage < tuning::STAGES

@@ -34,6 +34,8 @@ pub fn completed<W: Wide>(context: &Context<'_>, mut terms: Vec<Vec<W>>, rank: u
 /// The rule for starts of which `affordable` cost little, and `room` can be held at one time.
 pub fn rule(context: &Context<'_>, affordable: usize, fewest: usize, room: usize) -> Rule {
     let cap = affordable.clamp(fewest, tuning::MOST_STARTS);
+    // A few starts in a round of their own would leave threads idle.
+    let cap = if cap > tuning::FIRST_STARTS { cap - cap % tuning::FIRST_STARTS } else { cap };
     let usual = Rule::new(cap.min(tuning::FIRST_STARTS), cap, CONVINCING_HITS);
     context
         .settings

@@ -48,11 +48,11 @@ impl<W: Wide> Whole<'_, W> {
         Some(Subspace::new(source.projects()?, &self.context, spanning, rank))
     }
 
-    /// Each round projects the tensor on the factors, their gradient and the factors before, and
+    /// Each round projects the tensor on the factors, their gradient and some earlier ones, and
     /// solves the problem there. That is to Newton's method as LOBPCG is to inverse iteration.
-    fn on_moving_core(&mut self, model: &mut Model<W>, goal: Goal) -> Status {
+    fn on_moving_core(&mut self, model: &mut Model<W>, goal: Goal, memory: usize) -> Status {
         let (context, modes) = (self.context, self.context.modes);
-        let (mut descent, mut before) = (model.factors.clone(), None);
+        let (mut descent, mut earlier) = (model.factors.clone(), Vec::new());
         let mut monitor: Option<Monitor> = None;
         loop {
             self.alternating(|als| {
@@ -65,7 +65,7 @@ impl<W: Wide> Whole<'_, W> {
             if let Some(status) = monitor.verdict(&model.state) {
                 return status;
             }
-            let spanning: Vec<_> = [&model.factors, &descent].into_iter().chain(&before).collect();
+            let spanning: Vec<_> = [&model.factors, &descent].into_iter().chain(&earlier).collect();
             let Some(subspace) = self.project(&spanning, model.rank) else {
                 return Status::Stalled;
             };
@@ -78,8 +78,9 @@ impl<W: Wide> Whole<'_, W> {
             let blocks = &mut subspace.core(context.backend);
             Newton { context: subspace.context(&context), blocks }.minimise(&mut small, inner);
             let lifted = subspace.lift(&context, &small).factors;
-            (before, model.radius) =
-                (Some(std::mem::replace(&mut model.factors, lifted)), small.radius);
+            model.radius = small.radius;
+            earlier.splice(..0, [std::mem::replace(&mut model.factors, lifted), descent.clone()]);
+            earlier.truncate(memory);
         }
     }
 }
@@ -87,7 +88,7 @@ impl<W: Wide> Whole<'_, W> {
 impl<W: Wide> Minimiser<W> for Whole<'_, W> {
     fn minimise(&mut self, model: &mut Model<W>, goal: Goal) -> Status {
         let sweeps = match self.plan.finish {
-            Finish::MovingCore => return self.on_moving_core(model, goal),
+            Finish::MovingCore { memory } => return self.on_moving_core(model, goal, memory),
             Finish::Newton => goal.iterations.min(tuning::SWEEPS_FIRST),
             Finish::Alternating => goal.iterations,
         };

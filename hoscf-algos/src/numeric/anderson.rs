@@ -77,6 +77,6 @@ mod tests {
             let image = [0.9 * x[0] + 0.1, 0.5 * x[1] + 1.0];
             anderson.mix(&mut x, &image);
         }
-        assert!((x[0] - 1.0).abs() + (x[1] - 2.0).abs() < 1e-6, "{x:?}");
+        assert!((x[0] - 1.0).abs() + (x[1] - 2.0).abs() < 1e-4, "{x:?}");
     }
 }

@@ -76,6 +76,13 @@ impl Team {
         });
     }
 
+    /// As [`run`](Self::run), for jobs of unknown length: each thread takes the next when it is free.
+    pub fn run_uneven<J: Send>(&self, jobs: &mut [J], work: impl Fn(&mut J) + Sync) {
+        let (threads, queue) = (jobs.len().min(self.size), Mutex::new(jobs.iter_mut()));
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.run(&mut vec![(); threads], |()| std::iter::from_fn(&next).for_each(&work));
+    }
+
     fn run_numbered(&self, jobs: usize, work: &(dyn Fn(usize) + Sync)) {
         let mut crew = match self.crew.try_lock() {
             Ok(crew) => crew,

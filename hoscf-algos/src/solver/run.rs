@@ -27,7 +27,7 @@ impl Solver {
     }
 
     /// Fits up to `rank` terms, each to what the earlier ones left, without copying the tensor.
-    /// The sum is in general not the best approximation of that rank.
+    /// The sum is in general not the best approximation of that rank: [`fit`](Self::fit) looks for that.
     ///
     /// # Errors
     /// As [`solve`](Self::solve), and if `rank` is zero.

@@ -81,6 +81,11 @@ impl Modes {
         product(&self.dims)
     }
 
+    /// The entries that are left if no mode keeps more than so many `directions`.
+    pub fn core_len(&self, directions: usize) -> usize {
+        self.dims.iter().fold(1, |product, &length| product.saturating_mul(length.min(directions)))
+    }
+
     /// Whether at most two modes are longer than 1.
     pub fn is_matrix(&self) -> bool {
         self.dims.iter().filter(|&&length| length > 1).count() <= 2

@@ -5,6 +5,7 @@ mod batches;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod findings;
+mod fits;
 mod manners;
 mod narrow;
 mod proofs;

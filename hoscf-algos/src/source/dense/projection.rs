@@ -46,8 +46,7 @@ pub fn project<W: Wide>(
 /// What one thread's projection allocates, in entries.
 pub fn projection_len(modes: &Modes, width: usize) -> usize {
     let last = modes.dims()[modes.order() - 1].max(SHORT_SLICE);
-    let core = modes.dims().iter().fold(1usize, |size, &n| size.saturating_mul(n.min(width)));
-    core.saturating_mul(3).saturating_add(last * (BATCH_SLICES + 2 * width))
+    modes.core_len(width).saturating_mul(3).saturating_add(last * (BATCH_SLICES + 2 * width))
 }
 
 struct Projector<'a, W> {

@@ -22,7 +22,7 @@ pub trait Sample: Sized {
     fn operand(&self) -> impl Operand<Scalar = Self::Scalar>;
 }
 
-fn sum_of(terms: &[Vec<Vec<Complex64>>]) -> Array {
+pub fn sum_of(terms: &[Vec<Vec<Complex64>>]) -> Array {
     let terms = terms.iter().map(|factors| Array::outer(factors));
     terms.reduce(|sum, term| sum.plus(1.0, &term)).unwrap()
 }
