@@ -70,7 +70,7 @@ fn draw_panel(figure: &mut Figure, (left, top): (f64, f64), panel: Panel, choice
     let values = || panel.curves.iter().flat_map(|curve| &curve.1).chain(&panel.covers).copied();
     let (low, high) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
     let (margin, count) =
-        (0.06 * (high - low).max(1e-3 * high.abs()).max(1e-6), choice.candidates.len());
+        (0.06 * (high - low).max(0.05 * high.abs()).max(0.01), choice.candidates.len());
     let (right, bottom) = (left + PANEL.0 - 24.0, top + PANEL.1 - 52.0);
     let frame = Frame {
         x: Axis { values: [0.5, count as f64 + 0.5], pixels: [left + 64.0, right] },

@@ -93,8 +93,8 @@ def choose_rank(
     candidates = []
     for rank, measures in enumerate(fields.pop("candidates"), 1):
         fit = built(measures.pop("fit"), names, chosen)
-        figures = {"relative_error": fit.relative_error, "cancellation": fit.cancellation}
-        candidates.append(Candidate(rank=rank, fit=fit, **figures, **measures))
+        measures |= {"relative_error": fit.relative_error, "cancellation": fit.cancellation}
+        candidates.append(Candidate(rank=rank, fit=fit, **measures))
     choice = RankChoice(candidates=candidates, **fields)
     warn_if_unconnected(candidates[0].fit.parts, stacklevel=3)
     if choice.fit is not None and choice.fit.status in ("iteration-limit", "stalled"):
