@@ -15,6 +15,7 @@ pub fn read(content: &[u8]) {
 pub fn read_with(content: &[u8], options: ReadOptions) {
     let every = |period| content.len().is_multiple_of(period);
     let options = options.memory_limit(MEMORY_LIMIT).complex(every(5));
+    let options = if every(11) { options.share(0, 2) } else { options };
     match options.narrow(every(3)).missing(every(7)).load_bytes(content) {
         Ok(input) => {
             input.notes().iter().for_each(|note| assert_printable(note));

@@ -45,6 +45,10 @@ fn no_parser_panics_on_a_damaged_file() {
         for round in 0..ROUNDS {
             let mut content = sample.clone();
             (0..=round % 3).for_each(|_| mutate(&mut content, &mut random));
+            // A share of a binary file is read in parts, by other code.
+            if matches!(parser, "npz" | "mat5" | "mat73") {
+                let _ = options.clone().share(round, 2).load_bytes(&*content);
+            }
             if let Err(error) = read(&content) {
                 assert!(!error.to_string().contains(char::is_control), "{parser}: {error:?}");
                 refused += 1;
