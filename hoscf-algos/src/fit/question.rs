@@ -10,7 +10,7 @@ use super::minimiser::{Goal, Minimiser};
 use super::model::Model;
 use super::newton::Newton;
 use super::ridge::{self, LADDER};
-use super::starts::random_model;
+use super::starts::{grow, random_model};
 use super::subspace::Subspace;
 use super::tuning;
 use super::whole::Whole;
@@ -123,16 +123,21 @@ impl<W: Wide> BestFit<'_, '_, W> {
 
 impl<W: Wide> Start<W> {
     /// A random start gets its first sweeps. Every other one has a ridge for them, which keeps it
-    /// out of swamps but would hide a very weak term.
+    /// out of swamps. One in four is grown, which finds weak terms.
     fn warm_up(&mut self, als: &mut Alternating<'_, '_, W>) {
         let (ridge, model) = (self.model.ridge, &mut self.model);
-        if model.state.objective.is_infinite() {
-            if self.index % 2 == 1 {
-                model.ridge = ridge.max(tuning::WARM_UP_RIDGE);
-            }
-            als.minimise(model, Goal::new(tuning::WARM_UP_RESIDUAL, tuning::WARM_UP_SWEEPS));
-            (model.ridge, model.history) = (ridge, Vec::new());
+        if model.state.objective.is_finite() {
+            return;
         }
+        if self.index % 2 == 1 {
+            model.ridge = ridge.max(tuning::WARM_UP_RIDGE);
+        }
+        if self.index % 4 == 2 {
+            grow(als, model);
+        } else {
+            als.minimise(model, Goal::new(tuning::WARM_UP_RESIDUAL, tuning::WARM_UP_SWEEPS));
+        }
+        (model.ridge, model.history) = (ridge, Vec::new());
     }
 
     fn iterate(

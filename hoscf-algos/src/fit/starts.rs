@@ -2,6 +2,8 @@
 
 use hoscf_traits::Wide;
 
+use super::als::Alternating;
+use super::minimiser::{Goal, Minimiser};
 use super::model::Model;
 use super::tuning;
 use crate::methods::Context;
@@ -29,6 +31,20 @@ pub fn completed<W: Wide>(context: &Context<'_>, mut terms: Vec<Vec<W>>, rank: u
         terms.iter_mut().for_each(|term| *term = moduli(term));
     }
     Model { ridge: drawn.ridge, ..Model::new(terms) }
+}
+
+/// Sweeps a start with its last few terms held back, and lets those in one at a time. Each then
+/// turns to what the others leave. If all began together, it would share a strong term with another.
+pub fn grow<W: Wide>(als: &mut Alternating<'_, '_, W>, model: &mut Model<W>) {
+    let (mut terms, ridge) = (model.terms(), model.ridge);
+    let mut held = terms.split_off(model.rank.saturating_sub(tuning::GROWN_TERMS).max(1));
+    loop {
+        *model = Model { ridge, ..Model::new(terms) };
+        als.minimise(model, Goal::new(tuning::GROWN_RESIDUAL, tuning::WARM_UP_SWEEPS));
+        let Some(term) = held.pop() else { return };
+        terms = model.terms();
+        terms.push(term);
+    }
 }
 
 /// The rule for starts of which `affordable` cost little, and `room` can be held at one time.

@@ -53,6 +53,10 @@ pub const WARM_UP_SWEEPS: usize = 10;
 pub const WARM_UP_RESIDUAL: f64 = 1e-3;
 pub const WARM_UP_RIDGE: f64 = 1e-2;
 
+/// The terms that a grown start lets in one at a time, and the residual that ends the sweeps between.
+pub const GROWN_TERMS: usize = 3;
+pub const GROWN_RESIDUAL: f64 = 1e-9;
+
 /// The steps of a stage, the stages of a round, and the steps that a finalist then gets.
 pub const STAGE_STEPS: usize = 5;
 pub const STAGES: usize = 8;

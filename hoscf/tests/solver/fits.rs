@@ -217,6 +217,14 @@ fn terms_that_would_cancel_get_the_least_ridge_that_tames_them() {
 }
 
 #[test]
+fn a_term_a_thousand_times_weaker_than_the_others_is_found() {
+    let mut terms = planted::<f64>(13, &[20, 18, 15], 3);
+    terms[2][0].iter_mut().for_each(|entry| *entry *= 1e-3);
+    let fit = hoscf::solver().fit(&noisy(&sum_of(&terms), 1e-4).real(), 3).unwrap();
+    assert_recovers(&fit, &terms, 0.99);
+}
+
+#[test]
 fn needless_terms_are_dropped() {
     let terms = planted::<f64>(10, &[8, 7, 6], 2);
     let fit = hoscf::solver().fit(&sum_of(&terms).real(), 5).unwrap();
