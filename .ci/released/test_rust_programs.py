@@ -107,6 +107,7 @@ def test_the_examples_in_the_readme_and_the_reference_run(libraries, tmp_path):
 def test_the_tests_still_compile(release, path, libraries, tmp_path):
     """They use nearly all of the interface, and cargo-semver-checks does not compare types."""
     main = folder(release) / path
-    # These modules use the feature `probe`, which is not stable.
-    main.write_text(re.sub("mod (blocks|threads);", "", main.read_text()))
+    # These modules use the feature `probe`, which is not stable. Another calls one of them.
+    stand_in = r"mod \1 { pub fn kernels() -> Vec<hoscf::Solver> { vec![] } }"
+    main.write_text(re.sub("mod (blocks|threads);", stand_in, main.read_text()))
     run("rustc", "--test", "--emit=metadata", main, *libraries, "--out-dir", tmp_path)

@@ -30,15 +30,17 @@ mod types;
 // For hoscf-mpi, and no promise.
 #[doc(hidden)]
 pub use numeric::cores;
+#[cfg(feature = "serde")]
+pub use solver::Options;
 #[cfg(feature = "probe")]
 pub use solver::probe;
 pub use solver::{
-    CpTensor, EdgeTensor, NarrowTensor, Operand, Solver, SparseIndex, SparseTensor, TensorTrain,
-    TuckerTensor,
+    CpTensor, EdgeTensor, ImplicitTensor, NarrowTensor, Operand, Solver, SparseIndex, SparseTensor,
+    TensorTrain, TuckerTensor,
 };
-pub use source::{Collective, Shard};
+pub use source::{Collective, Implicit, Shard};
 pub use types::{
     Algorithm, Batch, BoundKind, Candidate, Certificate, Coverage, CpModel, Error, Evidence, Fit,
-    Greedy, Init, Iterate, Preprocessing, Progress, ProofStatus, RankChoice, RankOne, Stage,
-    Status, Symmetric, Which,
+    Greedy, Init, Iterate, Preprocessing, ProductError, Progress, ProofStatus, RankChoice, RankOne,
+    Stage, Status, Symmetric, UserError, Which,
 };

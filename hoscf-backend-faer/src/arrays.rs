@@ -1,7 +1,9 @@
-//! faer's matrices as tensors.
+//! faer's matrices as tensors, and as factors.
 
-use faer::{Mat, MatRef};
-use hoscf_traits::{DenseTensor, Layout, Scalar, ShapeError, Tensor, entry_count};
+use faer::{Col, Mat, MatRef};
+use hoscf_traits::{
+    DenseTensor, FromColumn, FromColumns, Layout, Scalar, ShapeError, Tensor, entry_count,
+};
 
 use crate::Faer;
 
@@ -20,6 +22,22 @@ impl<T: Scalar> DenseTensor<Faer> for MatRef<'_, T> {
 
     fn as_tensor(&self) -> Result<Tensor<'_, T>, ShapeError> {
         lend(*self)
+    }
+}
+
+impl<T: Scalar> FromColumn<Faer> for Col<T> {
+    type Scalar = T;
+
+    fn from_column(entries: Vec<T>) -> Self {
+        Self::from_fn(entries.len(), |i| entries[i])
+    }
+}
+
+impl<T: Scalar> FromColumns<Faer> for Mat<T> {
+    type Scalar = T;
+
+    fn from_columns([rows, cols]: [usize; 2], entries: Vec<T>) -> Self {
+        Self::from_fn(rows, cols, |i, j| entries[j * rows + i])
     }
 }
 

@@ -1,7 +1,9 @@
-//! nalgebra's matrices as tensors.
+//! nalgebra's matrices as tensors, and as factors.
 
-use hoscf_traits::{DenseTensor, Layout, Scalar, ShapeError, Tensor, entry_count};
-use nalgebra::{Dim, Matrix, RawStorage};
+use hoscf_traits::{
+    DenseTensor, FromColumn, FromColumns, Layout, Scalar, ShapeError, Tensor, entry_count,
+};
+use nalgebra::{DMatrix, DVector, Dim, Matrix, RawStorage};
 
 use crate::Nalgebra;
 
@@ -36,5 +38,21 @@ impl<T: Scalar, R: Dim, C: Dim, S: RawStorage<T, R, C>> DenseTensor<Nalgebra>
             let entries: Vec<T> = (0..count).map(|at| self[(at % rows, at / rows)]).collect();
             Tensor::new(entries, &shape, Layout::Fortran)
         }
+    }
+}
+
+impl<T: Scalar> FromColumn<Nalgebra> for DVector<T> {
+    type Scalar = T;
+
+    fn from_column(entries: Vec<T>) -> Self {
+        Self::from_vec(entries)
+    }
+}
+
+impl<T: Scalar> FromColumns<Nalgebra> for DMatrix<T> {
+    type Scalar = T;
+
+    fn from_columns([rows, cols]: [usize; 2], entries: Vec<T>) -> Self {
+        Self::from_vec(rows, cols, entries)
     }
 }

@@ -45,8 +45,8 @@ pub fn term<'py>(py: Python<'py>, term: Term, backend: &str) -> PyResult<Bound<'
     fields.set_item(intern!(py, "factors"), factors)?;
     fields.set_item(intern!(py, "residual"), term.residual)?;
     fields.set_item(intern!(py, "status"), term.status.name())?;
-    fields.set_item(intern!(py, "ratio"), term.ratio)?;
-    fields.set_item(intern!(py, "relative_error"), term.relative_error)?;
+    fields.set_item(intern!(py, "ratio"), known(term.ratio))?;
+    fields.set_item(intern!(py, "relative_error"), known(term.relative_error))?;
     fields.set_item(intern!(py, "iterations"), term.iterations)?;
     fields.set_item(intern!(py, "history"), history)?;
     fields.set_item(intern!(py, "starts"), term.starts)?;
@@ -71,6 +71,11 @@ pub fn term<'py>(py: Python<'py>, term: Term, backend: &str) -> PyResult<Bound<'
         fields.set_item("flat", true)?;
     }
     Ok(fields)
+}
+
+/// An implicit tensor without a norm leaves some figures unknown.
+fn known(figure: f64) -> Option<f64> {
+    (!figure.is_nan()).then_some(figure)
 }
 
 pub fn vector<'py>(py: Python<'py>, vector: &Vector) -> Bound<'py, PyAny> {

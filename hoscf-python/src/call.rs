@@ -48,7 +48,7 @@ pub fn perform<R: Send>(
     let (py, Asked { request, observer }) = (tensor.py(), asked);
     let mut lease = Lease::take(py, request).map_err(bad_input)?;
     let answer = lend(tensor, |operand| {
-        let left = lease.memory.left(operand.shape());
+        let left = lease.memory.left(&operand.shape());
         let solver = hoscf_request::within(lease.solver.clone(), left, 1);
         let iterations = request.options.max_iter;
         watched(py, solver, observer.as_ref(), iterations, |solver| job(request, solver, operand))

@@ -1,8 +1,8 @@
 //! The solver's errors as Python exceptions.
 
 use hoscf::Error;
-use pyo3::PyErr;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::{PyErr, Python};
 
 pub fn bad_input(cause: impl ToString) -> PyErr {
     PyValueError::new_err(cause.to_string())
@@ -26,6 +26,10 @@ pub fn exception(error: Error, given: &str) -> PyErr {
         Error::ComplexStart => bad_input(format!(
             "the vectors in {given} are complex but the tensor is real; pass complex=True"
         )),
+        Error::Product(own) => match own.downcast_ref::<PyErr>() {
+            Some(raised) => Python::attach(|py| raised.clone_ref(py)),
+            None => bad_input(own),
+        },
         other => bad_input(other),
     }
 }

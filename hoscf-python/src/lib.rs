@@ -10,6 +10,7 @@ mod batch;
 mod call;
 mod error;
 mod fit;
+mod implicit;
 mod keywords;
 mod lease;
 mod memory;

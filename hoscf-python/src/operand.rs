@@ -6,10 +6,12 @@ use numpy::{Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::error::bad_input;
+use crate::implicit::Functions;
 use crate::stored::Parts;
 
 /// Does `job` on what `_arrays.as_tensor` returned: a contiguous, aligned array in native byte
-/// order, or the name of a 16-bit type and such an array of its bits, or a tensor's [`Parts`].
+/// order, or the name of a 16-bit type and such an array of its bits, or a tensor's [`Parts`] or
+/// [`Functions`].
 pub fn lend<R>(
     tensor: &Bound<'_, PyAny>,
     job: impl FnOnce(&Operand) -> PyResult<R>,
@@ -30,6 +32,8 @@ pub fn lend<R>(
         narrow(array, |a, shape, layout| NarrowTensor::from_u16(a, shape, layout), job)
     } else if let Ok(array) = tensor.cast() {
         narrow(array, |a, shape, layout| NarrowTensor::from_i16(a, shape, layout), job)
+    } else if tensor.hasattr("product")? {
+        tensor.extract::<Functions>()?.lend(job)
     } else if tensor.hasattr("kind")? {
         tensor.extract::<Parts>()?.lend(job)
     } else {

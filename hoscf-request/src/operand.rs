@@ -1,8 +1,8 @@
 //! A tensor of any type that the solver takes.
 
 use hoscf::{
-    Complex32, Complex64, CpTensor, DenseTensor, EdgeTensor, Error, NarrowTensor, ShapeError,
-    SparseTensor, Tensor, TensorTrain, TuckerTensor,
+    Complex32, Complex64, CpTensor, DenseTensor, EdgeTensor, Error, Implicit, ImplicitTensor,
+    NarrowTensor, ShapeError, SparseTensor, Tensor, TensorTrain, TuckerTensor,
 };
 use hoscf_io::{Data, Dtype, Narrow, SparseArray, SparseValues, Stored};
 
@@ -43,7 +43,17 @@ pub enum Operand<'a> {
     TrainF64(TensorTrain<'a, f64>),
     /// A tensor train, complex.
     TrainC64(TensorTrain<'a, Complex64>),
+    /// Implicit and real, in single precision.
+    ImplicitF32(Functions<'a, f32>),
+    /// Implicit and real, in double precision.
+    ImplicitF64(Functions<'a, f64>),
+    /// Implicit and complex, in single precision.
+    ImplicitC32(Functions<'a, Complex32>),
+    /// Implicit and complex, in double precision.
+    ImplicitC64(Functions<'a, Complex64>),
 }
+
+type Functions<'a, T> = ImplicitTensor<&'a (dyn Implicit<Scalar = T> + Sync)>;
 
 /// Evaluates `body` with `tensor` bound to what `operand` holds, whatever its type.
 macro_rules! with_tensor {
@@ -66,6 +76,10 @@ macro_rules! with_tensor {
             $crate::Operand::TuckerC64($tensor) => $body,
             $crate::Operand::TrainF64($tensor) => $body,
             $crate::Operand::TrainC64($tensor) => $body,
+            $crate::Operand::ImplicitF32($tensor) => $body,
+            $crate::Operand::ImplicitF64($tensor) => $body,
+            $crate::Operand::ImplicitC32($tensor) => $body,
+            $crate::Operand::ImplicitC64($tensor) => $body,
         }
     };
 }
@@ -126,20 +140,22 @@ impl<'a> Operand<'a> {
     }
 
     /// The length of each mode.
-    pub fn shape(&self) -> &[usize] {
-        with_tensor!(self, |tensor| tensor.shape())
+    pub fn shape(&self) -> Vec<usize> {
+        with_tensor!(self, |tensor| tensor.shape().to_vec())
     }
 
     /// The type that it is computed in.
     pub fn dtype(&self) -> Dtype {
         match self {
-            Self::F32(_) | Self::SparseF32(_) => Dtype::F32,
-            Self::F64(_) | Self::Narrow(_) | Self::SparseF64(_) => Dtype::F64,
+            Self::F32(_) | Self::SparseF32(_) | Self::ImplicitF32(_) => Dtype::F32,
+            Self::F64(_) | Self::Narrow(_) | Self::SparseF64(_) | Self::ImplicitF64(_) => {
+                Dtype::F64
+            }
             Self::CpF64(_) | Self::TuckerF64(_) | Self::TrainF64(_) => Dtype::F64,
             Self::EdgesF64(_) => Dtype::F64,
             Self::EdgesC64(_) => Dtype::C64,
-            Self::C32(_) | Self::SparseC32(_) => Dtype::C32,
-            Self::C64(_) | Self::SparseC64(_) => Dtype::C64,
+            Self::C32(_) | Self::SparseC32(_) | Self::ImplicitC32(_) => Dtype::C32,
+            Self::C64(_) | Self::SparseC64(_) | Self::ImplicitC64(_) => Dtype::C64,
             Self::CpC64(_) | Self::TuckerC64(_) | Self::TrainC64(_) => Dtype::C64,
         }
     }

@@ -14,21 +14,29 @@
 
 mod backend;
 // Public only so that the macro's expansion can reach it.
+mod columns;
 #[cfg(feature = "conformance")]
 #[doc(hidden)]
 pub mod conformance;
 mod contract;
 mod eigen;
 mod narrow;
+#[cfg(feature = "ndarray")]
+mod ndarrays;
 mod scalar;
 mod sparse;
 mod tensor;
 mod view;
 
 pub use backend::Backend;
+pub use columns::{FromColumn, FromColumns};
 pub use contract::Contract;
 pub use eigen::{NumericalFailure, SymEigen};
 pub use narrow::{ContractNarrow, NarrowType};
+#[cfg(feature = "ndarray")]
+pub use ndarray;
+#[cfg(feature = "ndarray")]
+pub use ndarrays::lend_ndarray;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::{Scalar, Wide};
 pub use tensor::{DenseTensor, Layout, ShapeError, Tensor, entry_count};

@@ -15,7 +15,8 @@
 //! ```
 //!
 //! Everything is asked through a [`Solver`]. The Cargo features `faer` (the default), `nalgebra`
-//! and `mkl` each add a back end, and let its library's arrays be passed as tensors.
+//! and `mkl` each add a back end, and let its library's arrays be passed as tensors. The feature
+//! `ndarray` takes ndarray's arrays with no BLAS, and `serde` saves and reads options and answers.
 //!
 //! # Questions
 //!
@@ -28,7 +29,10 @@
 //! | The best few local maxima | [`Solver::maxima`] |
 //! | A fit to incomplete data, or without negative entries | [`Solver::missing`], [`Solver::nonnegative`] |
 //! | An upper bound, or a tighter one that takes longer | [`Solver::certify`], [`Solver::prove`] |
-//! | A term for each of many tensors | [`Solver::solve_batch`] |
+//! | A term for each of many tensors | [`Solver::solve_batch`], [`Solver::solve_symmetric_batch`] |
+//! | The best term, or several, each with a proof | [`Solver::solve_proved`], [`Solver::greedy_proved`] |
+//! | Several eigenpairs, in turn or as rivals | [`Solver::greedy_symmetric`], [`Solver::symmetric_maxima`] |
+//! | A tensor that several processes share | [`Solver::greedy_sharded`], [`Solver::greedy_sparse_sharded`] |
 //!
 //! ```
 //! # use hoscf::{Layout, Tensor};
@@ -48,7 +52,8 @@
 //! # Storage
 //!
 //! All but a batch also take a [`SparseTensor`], a [`CpTensor`], a [`TuckerTensor`], a
-//! [`TensorTrain`], or a [`NarrowTensor`] of 8-bit or 16-bit entries. The crate `hoscf-io` reads
+//! [`TensorTrain`], or a [`NarrowTensor`] of 8-bit or 16-bit entries. An [`ImplicitTensor`] is your
+//! own function, and has no entries at all. The crate `hoscf-io` reads
 //! tensors from files, and `hoscf-mpi` shares one among processes.
 //!
 //! ```
@@ -74,22 +79,30 @@
 #![forbid(unsafe_code)]
 
 mod built_in;
+#[cfg(all(feature = "ndarray", not(feature = "mkl")))]
+mod ndarrays;
 
 pub use built_in::*;
+#[cfg(feature = "serde")]
+pub use hoscf_algos::Options;
 pub use hoscf_algos::{
     Algorithm, Batch, BoundKind, Candidate, Certificate, Collective, Coverage, CpModel, CpTensor,
-    EdgeTensor, Error, Evidence, Fit, Greedy, Init, Iterate, NarrowTensor, Operand, Preprocessing,
-    Progress, ProofStatus, RankChoice, RankOne, Shard, Solver, SparseIndex, SparseTensor, Stage,
-    Status, Symmetric, TensorTrain, TuckerTensor, Which,
+    EdgeTensor, Error, Evidence, Fit, Greedy, Implicit, ImplicitTensor, Init, Iterate,
+    NarrowTensor, Operand, Preprocessing, ProductError, Progress, ProofStatus, RankChoice, RankOne,
+    Shard, Solver, SparseIndex, SparseTensor, Stage, Status, Symmetric, TensorTrain, TuckerTensor,
+    UserError, Which,
 };
 #[cfg(feature = "faer")]
 pub use hoscf_backend_faer::{Faer, faer};
 #[cfg(feature = "mkl")]
-pub use hoscf_backend_mkl::{Mkl, ndarray};
+pub use hoscf_backend_mkl::Mkl;
 #[cfg(feature = "nalgebra")]
 pub use hoscf_backend_nalgebra::{Nalgebra, nalgebra};
+#[cfg(feature = "ndarray")]
+pub use hoscf_traits::ndarray;
 pub use hoscf_traits::{
-    Backend, Complex32, Complex64, DenseTensor, Layout, Scalar, ShapeError, Tensor, Wide,
+    Backend, Complex32, Complex64, DenseTensor, FromColumn, FromColumns, Layout, Scalar,
+    ShapeError, Tensor, Wide,
 };
 
 #[cfg(doctest)]

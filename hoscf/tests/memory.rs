@@ -243,5 +243,12 @@ fn no_call_allocates_more_than_its_limit() {
     for (shape, rank) in [(&[4000, 30, 5][..], 8), (&[6, 5, 7], 30), (&[3; 12], 12)] {
         found.extend(factored(rng, shape, rank));
     }
+    for (shape, order) in [(&[3000, 3, 3, 3][..], 3), (&[20, 8, 8, 8, 8], 4), (&[3, 20, 20, 20], 3)]
+    {
+        let array = hankel(rng, shape, order);
+        found.extend(excesses(rng, ("batch", shape), &|s| s.solve_batch(&array, order).map(drop)));
+        let symmetric = |solver: Solver| solver.solve_symmetric_batch(&array, order).map(drop);
+        found.extend(excesses(rng, ("symmetric batch", shape), &symmetric));
+    }
     assert!(found.is_empty(), "{found:#?}");
 }

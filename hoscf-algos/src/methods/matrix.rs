@@ -111,7 +111,8 @@ impl<W: Wide> Method<W> for Singular {
         let overlap = inner(&point.factors[modes.part(sides[0])], short);
         // The other modes have length 1, so their blocks are the two gradients and λ.
         let others = (modes.order() - 2) as f64;
-        let blocks = problem.context.size.norm.powi(2)
+        let size = problem.context.size;
+        let blocks = if size.knows_norm() { size.norm.powi(2) } else { 0.0 }
             + others * (dot(short, short) + dot(long, long))
             + others * (others - 1.0) / 2.0 * overlap.modulus_squared();
         for mode in (0..modes.order()).filter(|mode| !sides.contains(mode)) {

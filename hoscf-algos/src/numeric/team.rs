@@ -5,7 +5,8 @@ use std::sync::{Mutex, PoisonError, TryLockError};
 
 use hoscf_traits::{Backend, Wide};
 
-use super::cores::usable_cores;
+use super::callers::fair_share;
+use super::cores::{default_threads, usable_cores};
 use super::lanes::vectorised;
 use super::workers::{STACK_BYTES, Worker, deal};
 
@@ -22,6 +23,8 @@ pub const ADDING_WORK: usize = 2;
 #[derive(Debug)]
 pub struct Team {
     size: usize,
+    /// Whether it makes room for other solves. A size that the user has set is kept.
+    shares_cores: bool,
     crew: Mutex<Crew>,
 }
 
@@ -51,7 +54,17 @@ pub fn deserved(work: usize, threads: usize) -> usize {
 
 impl Team {
     pub const fn new(size: usize) -> Self {
-        Self { size, crew: Mutex::new(Crew { workers: Vec::new(), refused: false }) }
+        Self {
+            size,
+            shares_cores: false,
+            crew: Mutex::new(Crew { workers: Vec::new(), refused: false }),
+        }
+    }
+
+    pub fn by_default() -> Self {
+        let size =
+            if is_in_a_pool() { rayon_core::current_num_threads() } else { default_threads() };
+        Self { shares_cores: true, ..Self::new(size) }
     }
 
     pub fn size(&self) -> usize {
@@ -65,7 +78,8 @@ impl Team {
 
     /// Does `work` on every job: the first on the calling thread, and each of the others on the
     /// same worker from call to call. If workers cannot be started, or are serving another call,
-    /// fewer threads do the same jobs.
+    /// or other solves need the cores, fewer threads do the same jobs. Within a rayon pool, its threads
+    /// do them.
     pub fn run<J: Send>(&self, jobs: &mut [J], work: impl Fn(&mut J) + Sync) {
         if jobs.len() < 2 || self.size < 2 {
             return jobs.iter_mut().for_each(work);
@@ -84,12 +98,16 @@ impl Team {
     }
 
     fn run_numbered(&self, jobs: usize, work: &(dyn Fn(usize) + Sync)) {
+        if is_in_a_pool() {
+            return join_all(0..jobs, jobs.min(self.size), work);
+        }
+        let threads = if self.shares_cores { fair_share(self.size) } else { self.size };
         let mut crew = match self.crew.try_lock() {
             Ok(crew) => crew,
             Err(TryLockError::Poisoned(crew)) => crew.into_inner(),
             Err(TryLockError::WouldBlock) => return (0..jobs).for_each(work),
         };
-        deal(crew.hire(jobs.min(self.size) - 1, self.size), 0..jobs, work);
+        deal(crew.hire(jobs.min(threads) - 1, self.size), 0..jobs, work);
     }
 
     /// Cuts `entries` in as many parts as `work` deserves, and visits each with its offset.
@@ -119,6 +137,22 @@ impl Team {
             }
         });
     }
+}
+
+fn is_in_a_pool() -> bool {
+    rayon_core::current_thread_index().is_some()
+}
+
+/// Does the jobs on up to so many threads of the present rayon pool.
+fn join_all(jobs: Range<usize>, threads: usize, work: &(dyn Fn(usize) + Sync)) {
+    if threads == 1 {
+        return jobs.for_each(work);
+    }
+    let (half, middle) = (threads / 2, jobs.start + jobs.len() * (threads / 2) / threads);
+    rayon_core::join(
+        || join_all(jobs.start..middle, half, work),
+        || join_all(middle..jobs.end, threads - half, work),
+    );
 }
 
 impl Crew {

@@ -5,13 +5,13 @@
 //! borrowed work safely, and the waiting is done here.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::thread::{self, Thread};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use super::handoff::Handoff;
 
 /// Observers run on workers too, so this is no less than any Rust thread has.
 pub const STACK_BYTES: usize = 2 << 20;
@@ -24,17 +24,7 @@ const LINGER: Duration = Duration::from_micros(500);
 pub struct Worker {
     pool: ThreadPool,
     thread: Thread,
-    desk: Arc<Desk>,
-}
-
-/// What a worker and the thread that hands it work both see.
-#[derive(Debug, Default)]
-struct Desk {
-    posted: AtomicUsize,
-    done: AtomicUsize,
-    waiter: Mutex<Option<Thread>>,
-    closed: AtomicBool,
-    lingers: bool,
+    handoff: Arc<Handoff>,
 }
 
 impl Worker {
@@ -46,64 +36,25 @@ impl Worker {
             thread = Some(builder.spawn(|| main.run())?.thread().clone());
             Ok(())
         });
-        let (pool, desk) = (pool.build().ok()?, Arc::new(Desk { lingers, ..Desk::default() }));
-        let worker = Self { pool, thread: thread?, desk: desk.clone() };
-        worker.pool.spawn(move || desk.serve());
+        let handoff = Arc::new(Handoff::new(if lingers { LINGER } else { Duration::ZERO }));
+        let worker = Self { pool: pool.build().ok()?, thread: thread?, handoff: handoff.clone() };
+        // Yielding runs the work that was posted. Its scope carries any panic back to the caller.
+        worker.pool.spawn(move || handoff.serve(|| _ = rayon_core::yield_now()));
         Some(worker)
     }
 
     /// Runs `theirs` on this worker and `ours` on the calling thread. One caller at a time.
     fn join(&self, ours: impl FnOnce(), theirs: impl FnOnce() + Send) {
-        let desk = &*self.desk;
         self.pool.in_place_scope(|scope| {
             scope.spawn(|_| theirs());
-            let ticket = desk.posted.fetch_add(1, Release) + 1;
-            self.thread.unpark();
-            ours();
-            // Only now, or the worker would wake this thread while it waits for another.
-            *desk.waiter() = Some(thread::current());
-            desk.wait_until(|| desk.done.load(Acquire) == ticket);
-            *desk.waiter() = None;
+            self.handoff.post(&self.thread, ours);
         });
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.desk.closed.store(true, Release);
-        self.thread.unpark();
-    }
-}
-
-impl Desk {
-    fn serve(&self) {
-        for ticket in 1.. {
-            self.wait_until(|| self.posted.load(Acquire) >= ticket || self.closed.load(Acquire));
-            if self.closed.load(Acquire) {
-                return;
-            }
-            // Runs the work that was posted. Its scope carries any panic back to the caller.
-            rayon::yield_now();
-            self.done.store(ticket, Release);
-            // Not taken: by now it may be waiting for the next ticket.
-            let waiter = self.waiter().clone();
-            waiter.iter().for_each(Thread::unpark);
-        }
-    }
-
-    fn waiter(&self) -> MutexGuard<'_, Option<Thread>> {
-        self.waiter.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn wait_until(&self, ready: impl Fn() -> bool) {
-        let began = Instant::now();
-        while !ready() {
-            if self.lingers && began.elapsed() < LINGER {
-                thread::yield_now();
-            } else {
-                thread::park();
-            }
-        }
+        self.handoff.close(&self.thread);
     }
 }
 

@@ -10,7 +10,7 @@ use super::admission::require_cubical;
 use super::operands::Needs;
 use crate::source::Modes;
 use crate::tasks::batch::{Answer, Job, Meter, Tensors};
-use crate::{Batch, Error};
+use crate::{Batch, Error, Which};
 
 impl Solver {
     /// [`solve`](Self::solve) for many tensors at once. The last `order` modes of `array` are a
@@ -21,9 +21,18 @@ impl Solver {
     /// searched in SIMD lanes, without the back end, in microseconds each. The observer is told of
     /// [`Stage::Batch`](crate::Stage::Batch) alone.
     ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// // Two matrices.
+    /// let batch = hoscf::solver().solve_batch(&tensor, 2)?;
+    /// assert!((batch.values[1] - 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`solve`](Self::solve), within [`Error::InBatch`] if one tensor is the cause; if the array
-    /// has no such order; and if a start was given.
+    /// has no such order; and if a start, [`which`](Self::which), `missing` or `nonnegative` was given.
     pub fn solve_batch<T: Scalar, Origin>(
         &self,
         array: &(impl DenseTensor<Origin, Scalar = T> + ?Sized),
@@ -34,6 +43,14 @@ impl Solver {
 
     /// [`solve_symmetric`](Self::solve_symmetric) for many tensors at once, in the manner of
     /// [`solve_batch`](Self::solve_batch). The values are the signed eigenvalues.
+    ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// let batch = hoscf::solver().solve_symmetric_batch(&tensor, 2)?;
+    /// assert!((batch.factors_of(1)[0][1] - 1.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As those two.
@@ -58,6 +75,9 @@ impl Solver {
         }
         if !self.settings.given.is_empty() {
             return Err(Error::not_offered("a given start", "for a batch"));
+        }
+        if self.settings.which != Which::Magnitude {
+            return Err(Error::not_offered("which", "for a batch"));
         }
         let entries = match array.runs()[..] {
             [entries] => Cow::Borrowed(entries),

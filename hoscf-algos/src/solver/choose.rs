@@ -44,7 +44,11 @@ impl Solver {
             return Ok(choice);
         }
         let trial = &mut Trial::new(self, self.checked(tensor)?)?;
-        let needs = Needs { constrained: true, ..Needs::terms(max_rank + 1) };
+        let needs = Needs {
+            constrained: true,
+            reads_entries: Some("choose_rank"),
+            ..Needs::terms(max_rank + 1)
+        };
         trial.solver.clone().on_either(tensor, needs, |opened| match opened {
             Opened::Whole(problem) => {
                 trial.each_rank(Data::Complete(&mut *problem.source), problem.context, max_rank)

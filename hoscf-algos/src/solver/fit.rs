@@ -43,7 +43,7 @@ impl Solver {
         if let Some(Prepared { solver, array, removed }) = self.prepared(tensor)? {
             return Ok(Fit { preprocessing: removed, ..solver.fit(&array.tensor()?, rank)? });
         }
-        let needs = Needs { constrained: true, ..Needs::terms(rank) };
+        let needs = Needs { constrained: true, reads_entries: Some("fit"), ..Needs::terms(rank) };
         self.on_either(tensor, needs, |opened| match opened {
             Opened::Whole(problem) => fit_complete(problem, rank),
             Opened::Incomplete(source, context) => {
@@ -64,7 +64,8 @@ impl Solver {
         tensor: &(impl Operand<Origin, Scalar = T> + ?Sized),
         rank: usize,
     ) -> Result<f64, Error> {
-        self.on(tensor, Needs::terms(1), |problem| Ok(least_error(problem, rank)))
+        let needs = Needs { reads_entries: Some("fit"), ..Needs::terms(1) };
+        self.on(tensor, needs, |problem| Ok(least_error(problem, rank)))
     }
 
     /// [`fit`](Self::fit) on a tensor that several processes share, as in

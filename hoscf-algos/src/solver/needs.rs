@@ -11,6 +11,8 @@ pub struct Needs {
     pub symmetric: bool,
     /// Whether it honours the settings `missing` and `nonnegative`. If not, they are refused.
     pub constrained: bool,
+    /// Its name, if it cannot do with products alone.
+    pub reads_entries: Option<&'static str>,
     /// Whether the source is a dense one, which stores J. The operand says so.
     pub dense: bool,
     /// What the operand allocates besides.
@@ -24,10 +26,13 @@ impl Needs {
             builds_j: false,
             symmetric: false,
             constrained: false,
+            reads_entries: None,
             dense: true,
             own_bytes: 0,
         }
     }
 
     pub const J: Self = Self { builds_j: true, ..Self::terms(1) };
+    pub const CERTIFY: Self = Self { reads_entries: Some("certify"), ..Self::J };
+    pub const PROVE: Self = Self { reads_entries: Some("prove"), ..Self::J };
 }

@@ -85,7 +85,11 @@ impl Solver {
             *absent = self.settings.absent;
         }
         solver.settings.given.clear();
-        let needs = Needs { constrained: true, ..Needs::terms(1) };
+        let needs = Needs {
+            constrained: true,
+            reads_entries: Some("a model of the entries"),
+            ..Needs::terms(1)
+        };
         let size = solver.on_either(tensor, needs, |opened| match opened {
             Opened::Whole(problem) => Ok(problem.context.size),
             Opened::Incomplete(_, context) => Ok(context.size),

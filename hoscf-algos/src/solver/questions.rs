@@ -18,6 +18,13 @@ impl Solver {
     /// Makes [`solve`](Self::solve) and [`greedy`](Self::greedy) take NaN entries as unknown, and fit
     /// the others by least squares. Each answer then has a [`Coverage`], and may end as
     /// [`Unbounded`](crate::Status::Unbounded). Other calls refuse this setting.
+    ///
+    /// ```
+    /// // The best fit has 8 in the gap, and so the norm 10.
+    /// let gappy = hoscf::Tensor::new(vec![2.0, 4.0, 4.0, f64::NAN], &[2, 2], hoscf::Layout::C)?;
+    /// assert!((hoscf::solver().missing(true).solve(&gappy)?.value - 10.0).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn missing(mut self, missing: bool) -> Self {
         self.settings.missing = missing;
         self
@@ -25,6 +32,13 @@ impl Solver {
 
     /// With [`missing`](Self::missing): the entries that a sparse tensor does not list are unknown
     /// too, not zero.
+    ///
+    /// ```
+    /// let listed = hoscf::SparseTensor::new(&[2, 2], &[[0u32, 0, 1], [0, 1, 0]], &[2.0, 4.0, 4.0])?;
+    /// let answer = hoscf::solver().missing(true).absent(true).solve(&listed)?;
+    /// assert!((answer.value - 10.0).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn absent(mut self, absent: bool) -> Self {
         self.settings.absent = absent;
         self
@@ -33,6 +47,12 @@ impl Solver {
     /// Makes [`solve`](Self::solve) and [`greedy`](Self::greedy) keep to factors with no negative
     /// entry. λ is 0 if nothing positive can be reached. Other calls refuse this setting, and so do
     /// complex tensors.
+    ///
+    /// ```
+    /// let matrix = hoscf::Tensor::new(vec![-3.0, 0.0, 0.0, 2.0], &[2, 2], hoscf::Layout::C)?;
+    /// assert!((hoscf::solver().nonnegative(true).solve(&matrix)?.value - 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.settings.nonnegative = nonnegative;
         self
@@ -40,6 +60,13 @@ impl Solver {
 
     /// Which eigenvalues the symmetric calls look for. The default, [`Which::Magnitude`], is the only
     /// choice for other calls and for complex tensors.
+    ///
+    /// ```
+    /// let matrix = hoscf::Tensor::new(vec![-3.0, 0.0, 0.0, 2.0], &[2, 2], hoscf::Layout::C)?;
+    /// let largest = hoscf::solver().which(hoscf::Which::Largest).solve_symmetric(&matrix)?;
+    /// assert!((largest.value - 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn which(mut self, which: Which) -> Self {
         self.settings.which = which;
         self
@@ -47,6 +74,15 @@ impl Solver {
 
     /// Looks for the eigenpair of a symmetric tensor that [`which`](Self::which) asks for. If the
     /// tensor is symmetric only nearly, that of its symmetric part.
+    ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// let pair = hoscf::solver().solve_symmetric(&tensor)?;
+    /// assert!((pair.value - 3.0).abs() < 1e-9);
+    /// assert!((pair.vector[0] - 1.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`solve`](Self::solve), and if entries that should be equal differ by more than 1e-4 of the
@@ -62,6 +98,14 @@ impl Solver {
     /// method. There is at least one, and fewer than asked if the fit becomes exact or the next
     /// eigenvalue is zero.
     ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// let pairs = hoscf::solver().greedy_symmetric(&tensor, 2)?;
+    /// assert!((pairs[1].value - 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`solve_symmetric`](Self::solve_symmetric), and if `rank` is zero.
     pub fn greedy_symmetric<T: Scalar, Origin>(
@@ -75,6 +119,14 @@ impl Solver {
     /// Looks for the `top` best distinct local maxima, and returns at least one, best first. Copies
     /// that differ in sign or phase are one maximum, and so are [`flat`](RankOne::flat) ones of one
     /// value. Each has its own `hits`; the first counts the passes of all.
+    ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// let maxima = hoscf::solver().maxima(&tensor, 2)?;
+    /// assert!((maxima[1].value - 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`solve`](Self::solve), if `top` is zero, if a start is given, and for an algorithm that
@@ -90,6 +142,14 @@ impl Solver {
 
     /// As [`maxima`](Self::maxima), for a symmetric tensor's form A·vᵈ on the unit sphere: the local
     /// maxima of its magnitude, its local maxima or its local minima, as [`which`](Self::which) says.
+    ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// let minima = hoscf::solver().which(hoscf::Which::Smallest).symmetric_maxima(&tensor, 2)?;
+    /// assert!((minima[0].value + 3.0).abs() < 1e-9 && (minima[1].value + 2.0).abs() < 1e-9);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`maxima`](Self::maxima) and [`solve_symmetric`](Self::solve_symmetric).

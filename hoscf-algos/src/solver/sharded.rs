@@ -15,6 +15,24 @@ impl Solver {
     /// [`solve`](Self::solve). All must call this together. Rank 0 runs the method with its own
     /// settings and gets the answer; the others get `None`.
     ///
+    /// ```
+    /// # struct Ranks;
+    /// # impl hoscf::Collective for Ranks {
+    /// #     fn rank(&self) -> usize { 0 }
+    /// #     fn size(&self) -> usize { 1 }
+    /// #     fn broadcast(&self, _: &mut [u64]) {}
+    /// #     fn sum(&self, _: &mut [f64]) {}
+    /// #     fn all_gather(&self, words: &[u64]) -> Vec<u64> { words.to_vec() }
+    /// # }
+    /// # let ranks = Ranks;
+    /// // `ranks` comes from the crate `hoscf-mpi`. Here one process has all the entries.
+    /// let mine = hoscf::Shard::new(&[3.0, 0.0, 0.0, 2.0], &[2, 2], hoscf::Layout::C);
+    /// if let Some(fit) = hoscf::solver().greedy_sharded(&mine, &ranks, 1)? {
+    ///     assert!((fit.terms[0].value - 3.0).abs() < 1e-9);
+    /// }
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`greedy`](Self::greedy), if the shards do not make up one tensor, and for
     /// [`Init::Hosvd`](crate::Init::Hosvd). If one rank gets an error, all do.
@@ -53,6 +71,24 @@ impl Solver {
 
     /// As [`greedy_sharded`](Self::greedy_sharded), for a sparse tensor. Each rank gives the whole
     /// shape and its own entries, which may be any of them, or none.
+    ///
+    /// ```
+    /// # struct Ranks;
+    /// # impl hoscf::Collective for Ranks {
+    /// #     fn rank(&self) -> usize { 0 }
+    /// #     fn size(&self) -> usize { 1 }
+    /// #     fn broadcast(&self, _: &mut [u64]) {}
+    /// #     fn sum(&self, _: &mut [f64]) {}
+    /// #     fn all_gather(&self, words: &[u64]) -> Vec<u64> { words.to_vec() }
+    /// # }
+    /// # let ranks = Ranks;
+    /// // `ranks` comes from the crate `hoscf-mpi`. Here one process has all the entries.
+    /// let mine = hoscf::SparseTensor::new(&[2, 2], &[[0u32, 1]; 2], &[3.0, 2.0])?;
+    /// if let Some(fit) = hoscf::solver().greedy_sparse_sharded(&mine, &ranks, 1)? {
+    ///     assert!((fit.terms[0].value - 3.0).abs() < 1e-9);
+    /// }
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`greedy_sharded`](Self::greedy_sharded), and if two ranks list the same index.

@@ -15,6 +15,7 @@ mod edges;
 mod factor_matrices;
 pub mod factored;
 mod form;
+mod implicit;
 mod incomplete;
 mod interface;
 mod modes;
@@ -36,6 +37,7 @@ pub use dense::{Dense, Entries, Native, Run, Shard, dense_bytes, projection_len,
 pub use edges::{Edges, orderings};
 pub use factor_matrices::{FactorMatrices, LANES, Update};
 pub use form::Form;
+pub use implicit::{Implicit, ImplicitSource, only_product};
 pub use incomplete::{
     DenseKnown, Incomplete, RowNormals, SparseKnown, WeightedUpdate, is_unknown, pairs_width,
 };

@@ -18,6 +18,14 @@ pub struct Magnitude {
     pub rounding: Rounding,
 }
 
+impl Magnitude {
+    /// False for an implicit tensor whose norm is only estimated. That serves to steer a search, but
+    /// no figure of an answer may rest on it.
+    pub fn knows_norm(&self) -> bool {
+        self.rounding.norm < Rounding::UNKNOWN.norm
+    }
+}
+
 /// Worst cases for a source's arithmetic, from which `bounds::allowance` derives every allowance.
 #[derive(Clone, Copy, Debug)]
 pub struct Rounding {
@@ -32,8 +40,9 @@ pub struct Rounding {
 }
 
 impl Rounding {
-    /// For a source that no bound may rest on: a pass may be wrong by all of the tensor.
-    pub const UNKNOWN: Self = Self { double: 1.0, single: 0.0, norm: 1.0, opening: 0.0 };
+    /// For a source that no bound may rest on, and whose norm may be a mere estimate. The figures
+    /// are vast and not infinite, so that no allowance is NaN.
+    pub const UNKNOWN: Self = Self { double: 1e50, single: 0.0, norm: 1e50, opening: 0.0 };
 
     /// For exact entries, whose products with unit factors have the error `share`.
     ///

@@ -52,7 +52,7 @@ pub fn search_symmetric<W: Wide>(
     let outcome = largest_in_magnitude(problem, flaw)?;
     let (value, negative) = (outcome.best.value(), outcome.best.point.overlap.re() < 0.0);
     // Eigenpairs of opposite signs hold the sum of their squares in ‖A‖², or more.
-    let may_tie = 1.999 * value * value <= context.size.norm.powi(2) && given.is_none();
+    let may_tie = 1.999 * value * value <= problem.context.size.norm.powi(2) && given.is_none();
     Ok(match which {
         Which::Largest if negative => one_end(problem, which, Vec::new()),
         Which::Smallest if !negative => one_end(problem, which, Vec::new()),
@@ -72,6 +72,10 @@ fn largest_in_magnitude<W: Wide>(
     flaw: Flaw,
 ) -> Result<Outcome<W>, Error> {
     let (context, general) = (problem.context, search(problem)?);
+    // An estimate may be low, and the search for one end of the spectrum must shift past both.
+    if !context.size.knows_norm() {
+        problem.context.size.norm = context.size.norm.max(1.5 * general.best.value());
+    }
     let length = context.modes.dims()[0];
     let (first, others) = general.best.point.factors.split_at(length);
     let mixtures = others.chunks(length).flat_map(|other| {

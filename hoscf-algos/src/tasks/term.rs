@@ -26,9 +26,17 @@ pub fn describe<W: Wide>(
     // The tensor that was solved is then too far from the user's for its residual to count.
     let (status, evidence) = match swamps(opening_error(context), point.value()) {
         true if status == Status::Converged => (Status::Stalled, Evidence::Weak),
+        // Products that were zero at random points are no proof of the zero tensor.
+        _ if evidence == Evidence::Proved && !context.size.knows_norm() => {
+            (status, Evidence::Strong)
+        }
         _ => (status, evidence),
     };
-    let relative = |size: f64| if whole > 0.0 { (size / whole).min(1.0) } else { 0.0 };
+    let relative = |size: f64| match context.size.knows_norm() {
+        true if whole > 0.0 => (size / whole).min(1.0),
+        true => 0.0,
+        false => f64::NAN,
+    };
     let unscaled = |state: Iterate| Iterate { value: scale.undo(state.value), ..state };
     Ok(RankOne {
         value,
@@ -49,7 +57,8 @@ pub fn describe<W: Wide>(
 }
 
 /// The squared norm that `terms` leave of a tensor whose norm is `whole`. The `difference` of squared
-/// norms gives it, except near an exact fit, where that is mostly rounding.
+/// norms gives it, except near an exact fit, where that is mostly rounding, and where the
+/// norms are estimates.
 pub fn squares_left<W: Wide>(
     context: &Context<'_>,
     source: &mut dyn Source<W>,
@@ -63,7 +72,7 @@ pub fn squares_left<W: Wide>(
 
 /// Whether a `difference` of squared norms is mostly rounding.
 pub fn needs_a_pass(context: &Context<'_>, difference: f64, whole: f64) -> bool {
-    difference < 10.0 * context.size.epsilon.sqrt() * whole.powi(2)
+    difference < 10.0 * context.size.epsilon.sqrt() * whole.powi(2) || !context.size.knows_norm()
 }
 
 /// The point's factors with its weight multiplied in.

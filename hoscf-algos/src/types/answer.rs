@@ -4,6 +4,11 @@ use super::{BoundKind, ProofStatus};
 
 /// How an iteration ended. The factors are valid in every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Status {
     /// The residual is within the tolerance.
@@ -35,6 +40,11 @@ impl Status {
 
 /// How much reason there is to think that a maximum is the global one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Evidence {
     /// An upper bound has met λ.
@@ -82,7 +92,8 @@ pub struct RankOne<W> {
     pub residual: f64,
     /// How the iteration ended.
     pub status: Status,
-    /// λ / ‖A‖_F; zero for the zero tensor.
+    /// λ / ‖A‖_F; zero for the zero tensor. This and `relative_error` are NaN for an implicit tensor
+    /// whose [norm](crate::Implicit::norm) is not known.
     pub ratio: f64,
     /// ‖A − approximation‖_F / ‖A‖_F; zero for the zero tensor. In [`Greedy::terms`], the
     /// approximation is the sum up to and including this term.

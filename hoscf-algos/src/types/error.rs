@@ -1,6 +1,6 @@
 use hoscf_traits::ShapeError;
 
-use crate::Algorithm;
+use crate::{Algorithm, UserError};
 
 /// Why there is no answer. A run that merely fails to converge is no error: see
 /// [`Status`](crate::Status). Modes and indices count from 0.
@@ -24,7 +24,7 @@ pub enum Error {
         /// The index of the first of them.
         first: Vec<usize>,
     },
-    /// The parts of a sparse or factored tensor do not make one. The text says why, and where.
+    /// The parts of a sparse, factored or implicit tensor do not make one. The text says why, and where.
     #[error("the tensor is malformed: {0}")]
     Malformed(String),
     /// A sparse tensor lists one index twice.
@@ -157,6 +157,9 @@ pub enum Error {
         /// Why.
         cause: Box<Error>,
     },
+    /// An [`Implicit`](crate::Implicit) tensor's own function failed.
+    #[error(transparent)]
+    Product(UserError),
 }
 
 impl Error {

@@ -2,6 +2,11 @@ use std::fmt;
 
 /// A method. Only `Auto` and `Newton` check that they stop at a local maximum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Algorithm {
     /// Many starts, a warm-up, then `Newton`.
@@ -27,6 +32,11 @@ pub enum Algorithm {
 
 /// How starts are drawn. To give one, see [`Solver::start_from`](crate::Solver::start_from).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Init {
     /// Normally distributed entries, so that every direction is as likely.
@@ -40,6 +50,11 @@ pub enum Init {
 
 /// The eigenvalues that a symmetric call looks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Which {
     /// The largest in magnitude, which gives the best approximation. A tie goes to the positive one.

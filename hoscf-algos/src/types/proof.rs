@@ -2,6 +2,11 @@
 
 /// The argument that gave an upper bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum BoundKind {
     /// The Frobenius norm.
@@ -28,6 +33,11 @@ impl BoundKind {
 
 /// Why the work on a proof ended. The bound is true in every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum ProofStatus {
     /// The bound meets the highest λ known, which is therefore the spectral norm.

@@ -21,6 +21,7 @@ from ._certificate import Certificate
 from ._choice import Candidate, RankChoice, choose_rank
 from ._fit import fit
 from ._fitted import Fit, Term
+from ._implicit import Implicit
 from ._labels import Labelled
 from ._results import ConvergenceWarning, Greedy, Progress, RankOne, Symmetric
 from ._solve import certify, greedy, maxima, rank_one, spectral_norm, symmetric_rank_one
@@ -36,6 +37,7 @@ __all__ = [
     "Edges",
     "Fit",
     "Greedy",
+    "Implicit",
     "Labelled",
     "Progress",
     "RankChoice",

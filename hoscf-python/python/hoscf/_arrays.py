@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _torch
 from ._foreign import dense, exposed
+from ._implicit import Implicit, functions
 from ._labels import without_labels
 from ._origin import origin
 from ._results import Greedy, RankOne, Symmetric
@@ -22,6 +23,8 @@ _NARROW = frozenset(("bool", "uint8", "int8", "uint16", "int16", "float16", "bfl
 
 def as_tensor(tensor: object, over_complex: bool, storage: str = "auto") -> object:
     """`tensor` in a form that the native module takes; itself if it is in one."""
+    if isinstance(tensor, Implicit):
+        return functions(tensor, over_complex, storage)
     tensor = without_labels(tensor)
     if storage != "auto":
         tensor = _converted(tensor, storage)

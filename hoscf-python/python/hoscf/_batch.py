@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import as_array
+from ._implicit import Implicit
 from ._options import Options, keywords
 from ._results import MORE_EFFORT, ConvergenceWarning
 
@@ -55,6 +56,8 @@ def rank_one_batch(
     Warns:
         ConvergenceWarning: If some of the tensors did not converge.
     """
+    if isinstance(array, Implicit):
+        raise ValueError("a batch is not offered on an implicit tensor")
     chosen = keywords(options, order=order, symmetric=bool(symmetric))
     dense = as_array(array, chosen.pop("complex", False))
     if isinstance(order, int | np.integer) and 0 < order < dense.ndim and 0 in dense.shape[:-order]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._arrays import as_tensor
 from ._certificate import Certificate
+from ._implicit import Implicit
 from ._labels import check_symmetry, labelled, without_labels
 from ._masks import with_unknowns
 from ._results import MORE_EFFORT, ConvergenceWarning, RankOne, Symmetric
@@ -27,7 +28,7 @@ def prepared(tensor: object, keywords: dict[str, Any]) -> tuple[object, dict[str
         if carrier.incomplete and keywords.get("missing"):
             keywords["absent"] = True
         tensor = carrier.tensor if keywords.get("missing") else without_labels(carrier)
-    if keywords.get("missing"):
+    if keywords.get("missing") and not isinstance(tensor, Implicit):
         tensor = with_unknowns(tensor, keywords)
     operand = as_tensor(tensor, keywords.pop("complex", False), keywords.pop("storage", "auto"))
     return operand, names

@@ -30,9 +30,10 @@ class RankOne(NamedFactors):
     """How far the factors are from a stationary point."""
     status: Literal["converged", "iteration-limit", "stalled", "cancelled", "unbounded"]
     """How the iteration ended. An unbounded fit to incomplete data improves as λ grows."""
-    ratio: float
-    """λ over the tensor's Frobenius norm."""
-    relative_error: float
+    ratio: float | None
+    """λ over the tensor's Frobenius norm. None, like `relative_error`, only for an `Implicit`
+    tensor whose norm was not given."""
+    relative_error: float | None
     """What is left of the tensor, relative to its Frobenius norm; in `Greedy`, after this term."""
     iterations: int
     """The iterations of the start that was kept."""
@@ -98,7 +99,7 @@ class RankOne(NamedFactors):
             proof += ", see .advice"
         return (
             f"RankOne(value={self.value:.10g}, shape={_shape(self)}, "
-            f"relative_error={self.relative_error:.4g}, status={self.status!r}, {proof})"
+            f"relative_error={_figure(self.relative_error)}, status={self.status!r}, {proof})"
         )
 
 
@@ -163,7 +164,7 @@ class Greedy:
         return self.terms[0].labels
 
     @property
-    def relative_error(self) -> float:
+    def relative_error(self) -> float | None:
         """What the sum leaves of the tensor, relative to its Frobenius norm."""
         return self.terms[-1].relative_error
 
@@ -186,7 +187,7 @@ class Greedy:
         weights = abridged(np.array([term.value for term in self.terms]))
         return (
             f"Greedy(rank={len(self.terms)}, weights={weights}, shape={_shape(self.terms[0])}, "
-            f"relative_error={self.relative_error:.4g}, converged={self.converged})"
+            f"relative_error={_figure(self.relative_error)}, converged={self.converged})"
         )
 
 
@@ -217,6 +218,10 @@ class Progress:
 
 def _shape(term: RankOne) -> tuple[int, ...]:
     return tuple(len(factor) for factor in term.factors)
+
+
+def _figure(value: float | None) -> str:
+    return "None" if value is None else f"{value:.4g}"
 
 
 def abridged(vector: Vector, most: int = 4) -> str:

@@ -17,10 +17,10 @@ def rank_one(tensor: object, *, certify: bool = False, **options: "Unpack[Option
     """Look for the best rank-one approximation of a tensor.
 
     Args:
-        tensor: A NumPy array, nested lists, a `Sparse`, a `Labelled`, an array of xarray or
-            pandas, or a dense, sparse or factored tensor of SciPy, pydata sparse, pyttb or
-            TensorLy. It is never changed. A C- or Fortran-ordered array is not copied if it is of
-            float32, float64, complex64 or complex128, or of 8-bit or 16-bit numbers.
+        tensor: A NumPy array, nested lists, a `Sparse`, a `Labelled`, an `Implicit`, an array of
+            xarray or pandas, or a dense, sparse or factored tensor of SciPy, pydata sparse, pyttb
+            or TensorLy. It is never changed. A C- or Fortran-ordered array is not copied if it is
+            of float32, float64, complex64 or complex128, or of 8-bit or 16-bit numbers.
         certify: Also fill in `certificate`, as the function `certify` does.
         prove: As `certify`, and then try to prove that no rank-one term does better. A higher
             maximum that the proof reveals is returned, unless `init` gave the start.

@@ -81,6 +81,9 @@ fn a_saddle_with_no_curvature_is_not_listed() {
         let list = hoscf::solver().seed(seed).maxima(&array.real(), 10).unwrap();
         assert!(list.iter().all(|found| (found.value - 1.5f64.sqrt()).abs() > 1e-3));
     }
+    let saddle = [vec![1.0, -1.0], vec![1.0, -1.0], vec![1.0, -2.0, -1.0]];
+    let certificate = hoscf::solver().certify(&array.real(), &saddle).unwrap();
+    assert!((certificate.value - 1.5f64.sqrt()).abs() < 1e-12 && !certificate.local_maximum);
 }
 
 #[test]

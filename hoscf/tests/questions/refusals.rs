@@ -35,6 +35,8 @@ fn they_are_refused_by_name() {
     refused(plain().which(Which::Largest).solve(&real), "which");
     refused(plain().which(Which::Smallest).certify(&real, &factors), "which");
     refused(plain().which(Which::Largest).solve_symmetric(&complex), "which");
+    let in_a_batch = plain().which(Which::Largest).solve_symmetric_batch(&real, 2);
+    assert_eq!(in_a_batch.unwrap_err().to_string(), "which is not offered for a batch");
     refused(plain().start_from(&factors).maxima(&real, 3), "maxima");
     refused(plain().algorithm(Algorithm::Hopm).maxima(&real, 3), "maxima");
     assert!(matches!(plain().maxima(&real, 0), Err(Error::Setting { .. })));

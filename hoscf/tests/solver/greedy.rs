@@ -17,7 +17,7 @@ fn each_term_fits_the_explicit_rest<T: Scalar>(shape: &[usize], solver: hoscf::S
         rest = rest.plus(-term.value, &Array::outer(&factors));
         assert_close(term.relative_error, norm(&rest.entries) / size, 1e-12, &solver);
     }
-    assert_eq!(fit.passes, fit.terms.iter().map(|term| term.passes).sum());
+    assert_eq!(fit.passes, fit.terms.iter().map(|term| term.passes).sum::<usize>());
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod campaign;
 mod closed_forms;
 mod dominance;
 mod edges;
+mod embedding;
 mod fits;
 mod greedy;
 mod interruption;

@@ -5,6 +5,7 @@ mod compressed;
 mod dense;
 mod edges;
 mod factored;
+mod implicit;
 mod listed;
 mod narrow;
 mod room;
@@ -16,6 +17,7 @@ use hoscf_traits::{Scalar, Wide};
 
 pub use edges::EdgeTensor;
 pub use factored::{CpTensor, TensorTrain, TuckerTensor};
+pub use implicit::ImplicitTensor;
 pub(super) use listed::Arranged;
 pub use narrow::NarrowTensor;
 pub use sparse::{SparseIndex, SparseTensor};
@@ -25,13 +27,14 @@ pub(super) use super::needs::Needs;
 use super::{Solver, widened};
 use crate::Error;
 use crate::methods::{Context, Problem};
+use crate::numeric::callers::Caller;
 use crate::search::stack_of;
 use crate::source::{Incomplete, Magnitude, Modes, Resources, Source, View};
 use crate::types::Watch;
 
 /// A tensor that a [`Solver`] takes: every [`DenseTensor`](hoscf_traits::DenseTensor),
-/// [`NarrowTensor`], [`SparseTensor`], [`EdgeTensor`], [`CpTensor`], [`TuckerTensor`] and
-/// [`TensorTrain`].
+/// [`NarrowTensor`], [`SparseTensor`], [`EdgeTensor`], [`CpTensor`], [`TuckerTensor`],
+/// [`TensorTrain`] and [`ImplicitTensor`].
 ///
 /// `Origin` is inferred at every call. The trait is sealed.
 pub trait Operand<Origin = ()> {
@@ -142,6 +145,7 @@ impl Solver {
         needs: Needs,
         job: impl FnOnce(Opened<'_, '_, T::Wide>) -> Result<R, Error>,
     ) -> Result<R, Error> {
+        let _caller = Caller::enter();
         let (mut job, mut result) = (Some(job), None);
         let job = &mut |opened: Opened<'_, '_, T::Wide>| result = job.take().map(|job| job(opened));
         self.with_threads_that_fit(|solver| {

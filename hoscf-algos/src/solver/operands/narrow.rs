@@ -80,6 +80,8 @@ impl<'a> NarrowTensor<'a> {
 impl Operand for NarrowTensor<'_> {
     type Scalar = f64;
 
+    // Inline, so that only a program that has such a tensor compiles its passes.
+    #[inline]
     fn open(&self, call: Call<'_, f64>) -> Result<(), Error> {
         let modes = Modes::new(&self.shape, self.layout);
         let resources = call.admit(&self.shape, &modes)?;

@@ -48,7 +48,7 @@ impl<'a, T: Scalar> DenseKnown<'a, T> {
         let (weights, products) = Default::default();
         let source = Self { tiles, known, weights, products };
         let (scale, norm) = (source.tiles.scale, source.squared_norm().sqrt());
-        let (epsilon, rounding) = (T::EPSILON, Rounding::UNKNOWN);
+        let (epsilon, rounding) = (T::EPSILON, Rounding { norm: 0.0, ..Rounding::UNKNOWN });
         Ok(Some((source, Magnitude { scale, norm, epsilon, rounding, nonnegative: false })))
     }
 

@@ -50,7 +50,7 @@ impl<T: Scalar> Job<'_, T> {
         }
         let (count, size) = (tensors.count, (PORTION / tensors.volume()).max(1));
         let threads = team.size().min(count.div_ceil(size)) as u64;
-        let threads = threads.min(room / (THREAD_BYTES + self.copy_bytes())).max(1);
+        let threads = threads.min(room / (THREAD_BYTES + self.own_bytes())).max(1);
 
         let zeros = |&len: &usize| vec![T::Wide::from_parts(0.0, 0.0); count * len];
         let mut factors: Vec<Vec<T::Wide>> = tensors.dims.iter().map(zeros).collect();
@@ -111,7 +111,7 @@ impl<T: Scalar> Job<'_, T> {
     }
 
     fn solve_alone(&self, tensor: usize, room: u64) -> Result<Answer<T::Wide>, Error> {
-        let room = room.saturating_sub(self.copy_bytes());
+        let room = room.saturating_sub(self.own_bytes());
         (self.ordinary)(&self.tensors.tensor(tensor)?, room).map_err(|cause| match cause {
             // These would be the same for any tensor.
             Error::Memory { .. } | Error::Setting { .. } => cause,
@@ -124,7 +124,7 @@ impl<T: Scalar> Job<'_, T> {
         let factors = self.tensors.dims.iter().sum::<usize>() * size_of::<T::Wide>();
         let each = (factors + size_of::<f64>() + size_of::<bool>()) as u64;
         let answers = each.saturating_mul(self.tensors.count as u64);
-        let needed = answers.saturating_add(self.copy_bytes());
+        let needed = answers.saturating_add(self.own_bytes());
         let available = self.settings.memory_limit;
         if needed > available {
             return Err(Error::Memory { needed, available });
@@ -132,11 +132,13 @@ impl<T: Scalar> Job<'_, T> {
         Ok(available - answers)
     }
 
-    fn copy_bytes(&self) -> u64 {
-        if self.tensors.is_interleaved() {
-            (self.tensors.volume() * size_of::<T>()) as u64
-        } else {
-            0
+    /// What each thread holds: a copy of an interleaved tensor, and the search for small ones.
+    fn own_bytes(&self) -> u64 {
+        let (tensors, settings) = (&self.tensors, self.settings);
+        let copy = if tensors.is_interleaved() { tensors.volume() * size_of::<T>() } else { 0 };
+        match small::suits::<T::Wide>(tensors.dims, settings) {
+            true => copy as u64 + Small::<T::Wide>::bytes(tensors.dims, settings, self.symmetric),
+            false => copy as u64,
         }
     }
 }

@@ -31,6 +31,19 @@ pub fn suits<W: Wide>(dims: &[usize], settings: &Settings) -> bool {
 }
 
 impl<W: Wide> Small<W> {
+    /// At least what one of these allocates, with the offsets that fill it.
+    pub fn bytes(dims: &[usize], settings: &Settings, symmetric: bool) -> u64 {
+        let (parts, order) = (size_of::<W>() / size_of::<f64>(), dims.len());
+        let (volume, unknowns) =
+            (dims.iter().product::<usize>(), parts * dims.iter().sum::<usize>());
+        // Partial contractions in double precision and in eight lanes of single; offsets; orbits.
+        let each_entry =
+            parts * (order + 1) * (16 + 32) + 16 + usize::from(symmetric) * (8 * order + 128);
+        // The starts and the rivals in single precision, a few vectors, and the Newton systems.
+        let each_unknown = 4 * settings.starts.unwrap_or(BATCH_CAP) + 1024 + 16 * unknowns;
+        (volume * each_entry + unknowns * each_unknown + 4096) as u64
+    }
+
     /// For tensors that are stored as `T`.
     pub fn new<T: Scalar>(dims: &[usize], settings: &Settings, symmetric: bool) -> Self {
         let is_single = T::EPSILON > f64::EPSILON;

@@ -1,12 +1,14 @@
-//! Sparse and factored tensors. One suite compares each kind with the same tensor made dense.
+//! Sparse, factored and implicit tensors. One suite compares each kind with the same tensor made dense.
 
 mod factored;
 mod hypergraphs;
+mod implicit;
 pub mod samples;
 mod sparse;
 mod suite;
 
 use hoscf::{Complex32, Complex64};
+use implicit::Hidden;
 use samples::{Cp, Listed, Train, Tucker};
 
 macro_rules! conforms {
@@ -37,3 +39,8 @@ conforms!(tucker_f64: Tucker<f64>);
 conforms!(tucker_c64: Tucker<Complex64>);
 conforms!(train_f32: Train<f32>);
 conforms!(train_c64: Train<Complex64>);
+// The other two checks are of calls that need the entries.
+conforms!(implicit_f64: Hidden<f64>; every_method_takes_the_same_steps,
+    the_search_finds_the_same_terms, an_exact_fit_ends_greedy, the_symmetric_answer_is_the_same);
+conforms!(implicit_c64: Hidden<Complex64>; every_method_takes_the_same_steps,
+    the_search_finds_the_same_terms, an_exact_fit_ends_greedy, the_symmetric_answer_is_the_same);
