@@ -4,6 +4,7 @@ use hoscf_traits::Wide;
 
 use super::question::Question;
 use super::standings::Standings;
+use crate::bounds::allowance::meets;
 use crate::methods::{Attempt, Context};
 use crate::types::{Evidence, Status};
 
@@ -46,7 +47,8 @@ impl<W: Wide> Outcome<W> {
     }
 
     /// Lets `refine` move the best end. The evidence was for its value, and goes if that changes by
-    /// more than a tie and `slack`. A proof does not survive any real fall.
+    /// more than a tie and `slack`. A proof survives no change beyond its own tolerance, even one
+    /// that is mere rounding.
     pub fn refined(
         mut self,
         context: &Context<'_>,
@@ -58,7 +60,8 @@ impl<W: Wide> Outcome<W> {
         let rise = self.best.value() - before;
         if rise.abs() > context.tie(before) + slack {
             (self.hits, self.evidence) = (1, Evidence::Weak);
-        } else if rise < -context.noise(before) && self.evidence == Evidence::Proved {
+        } else if !meets(context, before, before + rise.abs()) && self.evidence == Evidence::Proved
+        {
             self.evidence = Evidence::Strong;
         }
         self
