@@ -73,10 +73,11 @@ def example2(report: Report, options: argparse.Namespace) -> None:
     for name, tensor in formula_tensors().items():
         for method in options.methods:
             runs = from_each_start(tensor, method, options.starts)
-            ratios = [run.ratio for run in runs]
+            ratios = [run.ratio for run in runs if run.ratio is not None]
             rows.append([name, method, spread(ratios, 4), f"{max(ratios):.4f}", *effort(runs)])
         default = hoscf.rank_one(tensor, certify=True)
         assert default.certificate is not None
+        assert default.ratio is not None
         bound = default.ratio * default.certificate.upper_bound / default.value
         report.write(f"{name}: `auto` finds ρ = {default.ratio:.6f}; its bound is {bound:.4f}.")
     report.table("Example 2", ["Tensor", "Method", "ρ", "Best ρ", *EFFORT], rows)
