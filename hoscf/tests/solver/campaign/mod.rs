@@ -152,12 +152,13 @@ fn examine<T: Scalar>(solver: &Solver, seed: u64, kind: Kind, counts: &mut Count
     }
 }
 
-fn campaign(tensors: u64) {
+fn campaign(seeds: Vec<usize>) {
+    let tensors = seeds.len();
     use Kind::{Cp, Dense, Large, Narrow, Sparse, Train, Tucker};
     let kinds = [Dense, Cp, Train, Tucker, Sparse, Dense, Cp, Train, Tucker, Narrow, Dense, Large];
     let solvers: Vec<_> = solvers().map(|solver| solver.threads(1).proof_budget(0.003)).collect();
     let (mut counts, mut failed) = (Counts::default(), Vec::new());
-    for seed in 0..tensors as usize {
+    for seed in seeds {
         let (kind, solver) = (kinds[seed / 4 % 12], &solvers[seed / 48 % solvers.len()]);
         let examine = [examine::<f64>, examine::<f32>, examine::<Complex64>, examine::<Complex32>];
         let examine = examine[if kind == Narrow { 0 } else { seed % 4 }];
@@ -170,16 +171,17 @@ fn campaign(tensors: u64) {
     let Counts { by_a_fold, proved_though_terms_cancel, later_terms_proved_in_single, .. } = counts;
     let rare =
         [by_a_fold, proved_though_terms_cancel, later_terms_proved_in_single, counts.swamped];
-    assert!(rare.iter().all(|&count| count as u64 >= tensors / 48), "{counts:?}");
+    assert!(rare.iter().all(|&count| count >= tensors / 48), "{counts:?}");
 }
 
 #[test]
 fn no_offset_gives_a_panic_or_a_false_claim() {
-    campaign(96);
+    // In the last, polishing a proved term into an eigenpair costs more than the proof allows.
+    campaign((0..96).chain([1641]).collect());
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn no_offset_gives_a_panic_or_a_false_claim_in_the_long_campaign() {
-    campaign(9600);
+    campaign((0..9600).collect());
 }
