@@ -54,7 +54,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn default_tolerance(&self) -> f64 {
-        if self.size.epsilon > f64::EPSILON { 1e-5 } else { 1e-8 }
+        default_tolerance(self.size.epsilon)
     }
 
     /// Whether λ is as good as zero. The spectral norm is at least the root mean square entry.
@@ -102,4 +102,9 @@ impl<'a> Context<'a> {
     pub fn report_stage(&self, stage: Stage) -> bool {
         self.report(stage, 0, Iterate { value: 0.0, residual: 1.0 })
     }
+}
+
+/// The residual to stop at, for a tensor whose passes round to `epsilon`.
+pub fn default_tolerance(epsilon: f64) -> f64 {
+    if epsilon > f64::EPSILON { 1e-5 } else { 1e-8 }
 }

@@ -7,7 +7,7 @@ use crate::methods::{Point, Problem};
 use crate::numeric::krylov::{Effort, Target, eigenpair, solve_shifted};
 
 /// With this many entries in J's blocks, products with it are felt beside a pass. The eigenvector is
-/// then found only to a small part of the present residual, which changes no rate of convergence.
+/// then found only to a small part of the present residual, since HOSCF seldom gains two digits a step.
 const LARGE_J: usize = 1 << 17;
 const WITHIN_THE_RESIDUAL: Effort = Effort { reduction: 1e-2, ..Effort::EXACT };
 

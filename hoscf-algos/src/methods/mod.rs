@@ -21,7 +21,7 @@ mod shifted;
 
 pub use alternating::{AlsStart, Alternating};
 pub use catalogue::{blocks_bytes, builds_j, method, vectors_bytes};
-pub use context::Context;
+pub use context::{Context, default_tolerance};
 pub use curvature::{THOROUGH, ascent_direction};
 pub use driver::Attempt;
 pub use gradient::{Ascent, Slope};

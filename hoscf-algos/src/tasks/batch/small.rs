@@ -4,6 +4,7 @@ use hoscf_traits::{Scalar, Wide};
 
 use super::orbits::Orbits;
 use super::search::{Found, Search};
+use crate::methods::default_tolerance;
 use crate::numeric::vector::{phase, reals, reals_mut};
 use crate::search::tuning::BATCH_CAP;
 use crate::tasks::symmetric::absorb_phase;
@@ -47,7 +48,7 @@ impl<W: Wide> Small<W> {
     /// For tensors that are stored as `T`.
     pub fn new<T: Scalar>(dims: &[usize], settings: &Settings, symmetric: bool) -> Self {
         let is_single = T::EPSILON > f64::EPSILON;
-        let usual = if is_single { 1e-5 } else { 1e-8 };
+        let usual = default_tolerance(T::EPSILON);
         Self {
             entries: vec![W::zero(); dims.iter().product()],
             search: Search::new(dims, settings, settings.tolerance.unwrap_or(usual)),
