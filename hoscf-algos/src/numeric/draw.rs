@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 pub struct Draw(Pcg64Mcg);
 
 impl Draw {
-    /// Other keys give an independent stream.
+    /// Other keys give an independent stream. A search uses the term, the start and a purpose.
     pub fn new(seed: u64, keys: [usize; 3]) -> Self {
         let mix =
             |seed: u64, key: usize| Pcg64Mcg::seed_from_u64(seed).random::<u64>() ^ key as u64;

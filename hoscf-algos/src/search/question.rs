@@ -19,9 +19,10 @@ pub trait Question {
 
     /// Takes the starts through stage number `stage`: a few cheap iterations, in passes that they
     /// share. Some may come to their end. Returns false if no further stage is worth running.
+    /// The engine sets no limit of its own, so sooner or later this must, or every start must end.
     fn advance(&mut self, starts: &mut [&mut Self::Start], stage: usize) -> bool;
 
-    /// Takes a start to its end, where its score is exact.
+    /// Takes a start to its end, where its score is exact and it has a [`status`](Self::status).
     fn finish(&mut self, start: &mut Self::Start);
 
     /// Higher is better.

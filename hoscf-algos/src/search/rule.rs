@@ -55,7 +55,8 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// From `floor` to `cap` starts, until the best score has come up `hits` times.
+    /// From `floor` to `cap` starts, until the best score has come up `hits` times. Whatever that
+    /// is, evidence is strong only from [`CONVINCING_HITS`] on.
     pub fn new(floor: usize, cap: usize, hits: usize) -> Self {
         Self { kind: Kind::Usual, floor, cap, hits, first_round: floor, round: LARGEST_ROUND }
     }

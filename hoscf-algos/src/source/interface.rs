@@ -48,13 +48,16 @@ impl<W> Default for Coupling<W> {
     }
 }
 
+/// The tensor, scaled by the [`Scale`](super::Scale) in its [`Magnitude`](super::Magnitude). Every
+/// call overwrites its output, and counts its passes on the watch in its
+/// [`Resources`](super::Resources).
 pub trait Source<W: Wide> {
     fn modes(&self) -> &Modes;
 
     fn costs(&self) -> Costs;
 
     /// The matricised tensor times the Khatri–Rao product of the other modes' conjugated factors.
-    /// Each column is the gradient of `mode` at one point, and is laid out like that mode's factor.
+    /// Each column is the gradient of `mode` at one point, and entry i of point k is at `i * width + k`.
     fn mttkrp(&mut self, mode: usize, matrices: &FactorMatrices<W>, gradient: &mut [W]);
 
     /// The alternating sweep: calls `update` for each mode in the user's order, each time with the
