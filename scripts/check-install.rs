@@ -11,5 +11,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let indices: [&[u32]; 3] = [&[0, 0], &[5, 99_999], &[7, 7]];
     let sparse = hoscf::SparseTensor::new(&[100_000; 3], &indices, &[3.0, 4.0])?;
     assert!((solver.solve(&sparse)?.value - 5.0).abs() < 1e-9);
+    assert!((solver.fit(dense, 2)?.relative_error - 0.505898).abs() < 1e-5);
     Ok(())
 }

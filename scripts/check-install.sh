@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit as a user would, in a folder outside the checkout, and solves a dense and
-# a sparse tensor with it. Needs maturin on the PATH.
+# Installs the last commit as a user would, in a folder outside the checkout, and solves and fits a
+# dense and a sparse tensor with it. Needs maturin on the PATH.
 #
 #   scripts/check-install.sh [wheel] [sdist] [pip-git] [cargo-git] [crates]    # by default, all
 #
@@ -39,6 +39,7 @@ assert "site-packages" in hoscf.__file__ and (files("hoscf") / "py.typed").is_fi
 assert abs(hoscf.spectral_norm(numpy.load("dense.npy"), starts=2) - 218.219993818259) < 1e-9
 sparse = hoscf.Sparse([[0, 0], [5, 99_999], [7, 7]], [3.0, 4.0], [100_000] * 3)
 assert abs(hoscf.spectral_norm(sparse) - 5) < 1e-9
+assert abs(hoscf.fit(numpy.load("dense.npy"), 2, starts=1).relative_error - 0.505898) < 1e-5
 PYTHON
 }
 
@@ -70,6 +71,7 @@ way_cargo-git() {
     installed/bin/hoscf solve dense.npy --starts 2 | grep -E '^lambda +218\.21999381'
     printf '1 6 100000 3.0\n1 100000 100000 4.0\n100000 1 1 0.5\n' >sparse.tns
     installed/bin/hoscf solve sparse.tns | grep -E '^lambda +5(\.0*)?( |$)'
+    installed/bin/hoscf fit sparse.tns --rank 2 | grep -E '^ +2 +0\.5'
 }
 
 way_crates() {
