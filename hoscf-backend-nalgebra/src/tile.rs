@@ -98,6 +98,7 @@ struct Block<'a, T, const S: usize, const R: usize> {
 impl<T: Scalar, const S: usize, const R: usize> Block<'_, T, S, R> {
     /// Adds `count` vectors from column `first` on to both faces, and returns their products with r.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "each index serves several arrays")]
     fn add<const L: usize>(&mut self, first: usize, count: usize) -> [[T; R]; S] {
         let mut dots = [[SVector::<T, L>::from([T::zero(); L]); R]; S];
         for k in 0..count {

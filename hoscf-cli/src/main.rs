@@ -53,7 +53,8 @@ fn main() -> ExitCode {
 }
 
 fn checked(order: Order, run: fn(Order) -> ExitCode) -> ExitCode {
-    if let Err(refusal) = order.request.check() {
+    let stacking = if order.more_files.is_empty() { Ok(()) } else { order.request.check_stack() };
+    if let Err(refusal) = order.request.check().and(stacking) {
         return Failure::usage(refusal.for_command()).tell();
     }
     if let Err(refusal) = order.check_filled() {
