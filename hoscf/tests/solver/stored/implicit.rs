@@ -207,7 +207,8 @@ fn the_user_s_error_comes_back_from_any_call_and_none_follows() {
 #[test]
 fn refusals_name_the_cause() {
     let (solver, hidden) = (hoscf::solver(), Hidden::<f64>::new(noise(&[3; 3])));
-    let altered = |alter: &dyn Fn(&[&[f64]], usize) -> Vec<f64>| {
+    type Product<'a> = dyn Fn(&[&[f64]], usize) -> Vec<f64> + 'a;
+    let altered = |alter: &Product<'_>| {
         solver.solve(&ImplicitTensor::from_fn(&[3; 3], |v: &[&[f64]], m| Ok(alter(v, m)))).err()
     };
     let each =
