@@ -27,6 +27,16 @@ impl Solver {
     /// that are held out. It fits one rank more than it reports, and holds a copy of the tensor in
     /// double precision.
     ///
+    /// ```
+    /// // One smooth term, and a little noise.
+    /// let smooth = |at: usize| ((1 + at / 64) * (1 + at / 8 % 8) * (1 + at % 8)) as f64;
+    /// let entries = Vec::from_iter((0..512).map(|at| smooth(at) + ((at * at) as f64).sin()));
+    /// let tensor = hoscf::Tensor::new(entries, &[8, 8, 8], hoscf::Layout::C)?;
+    /// let choice = hoscf::solver().choose_rank(&tensor, 2)?;
+    /// assert!(choice.suggested >= 1, "{}", choice.reason);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`fit`](Self::fit), if the tensor is neither dense nor sparse, and if it has fewer than 30
     /// known entries.

@@ -31,6 +31,15 @@ impl Solver {
     /// [`nonnegative`](Self::nonnegative). Terms given to
     /// [`start_terms_from`](Self::start_terms_from) are the only start, and any that lack are drawn.
     ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// // `tensor` is diagonal, with the entries 3 and 2.
+    /// let fit = hoscf::solver().fit(&tensor, 2)?;
+    /// assert!((fit.weights[1] - 2.0).abs() < 1e-5 && fit.relative_error < 1e-5);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`solve`](Self::solve), unless `rank` is from 1 to 1000, if the ridge is negative or not
     /// finite, and for an [`algorithm`](Self::algorithm) or [`Init::Hosvd`].
@@ -57,6 +66,15 @@ impl Solver {
     /// It is the largest tail, after `rank`, of the singular values of an unfolding. The unfoldings
     /// are those of [`certify`](Self::certify), and this can take far longer than the fit.
     ///
+    /// ```
+    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// // One term cannot take both of this diagonal tensor's entries, 3 and 2.
+    /// let least = hoscf::solver().least_error(&tensor, 1)?;
+    /// assert!((least - 2.0 / 13f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn least_error<T: Scalar, Origin>(
@@ -69,7 +87,7 @@ impl Solver {
     }
 
     /// [`fit`](Self::fit) on a tensor that several processes share, as in
-    /// [`greedy_sharded`](Self::greedy_sharded).
+    /// [`greedy_sharded`](Self::greedy_sharded), whose example serves here too.
     ///
     /// # Errors
     /// Those of both. If one rank gets an error, all do.

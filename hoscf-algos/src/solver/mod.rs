@@ -71,28 +71,7 @@ impl Solver {
     /// # Ok::<(), hoscf::Error>(())
     /// ```
     pub fn new(backend: impl Backend + 'static) -> Self {
-        let settings = Settings {
-            backend: Arc::new(backend),
-            algorithm: Algorithm::default(),
-            init: Init::default(),
-            given: Vec::new(),
-            judged: None,
-            starts: None,
-            seed: 0,
-            tolerance: None,
-            max_iterations: 500,
-            memory_limit: u64::MAX,
-            address_limit: u64::MAX,
-            observer: None,
-            proof_budget: 1.0,
-            ridge: None,
-            center: Vec::new(),
-            scale: Vec::new(),
-            missing: false,
-            absent: false,
-            nonnegative: false,
-            which: Which::default(),
-        };
+        let settings = Settings::new(Arc::new(backend));
         Self { settings, threads: None, team: Arc::default() }
     }
 

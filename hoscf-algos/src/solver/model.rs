@@ -13,6 +13,12 @@ use crate::types::{CpModel, Error, Preprocessing};
 impl Solver {
     /// Every entry of the model, in C order and in the data's units: centring and scaling are undone.
     ///
+    /// ```
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// assert_eq!(hoscf::solver().to_array(&model)?, [2.0, 6.0, 1.0, 3.0]);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the model's parts do not go together, or the array would exceed the memory limit.
     pub fn to_array<W: Wide>(&self, model: &CpModel<W>) -> Result<Vec<W>, Error> {
@@ -24,6 +30,13 @@ impl Solver {
 
     /// The entries of `tensor` in C order, with the model's in its gaps. Set
     /// [`missing`](Self::missing), as for the fit.
+    ///
+    /// ```
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let holed = hoscf::Tensor::new(vec![2.5, f64::NAN, 1.0, 3.0], &[2, 2], hoscf::Layout::C)?;
+    /// assert_eq!(hoscf::solver().missing(true).fill(&model, &holed)?, [2.5, 6.0, 1.0, 3.0]);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`to_array`](Self::to_array) and [`slice_errors`](Self::slice_errors).
@@ -46,6 +59,14 @@ impl Solver {
 
     /// For each mode, the norm of what the model leaves in each slice of `tensor`, over its known
     /// entries. If the data were scaled for the fit, so are these errors.
+    ///
+    /// ```
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let data = hoscf::Tensor::new(vec![2.0, 6.0, 1.0, 7.0], &[2, 2], hoscf::Layout::C)?;
+    /// let of_rows = &hoscf::solver().slice_errors(&model, &data)?[0];
+    /// assert!(of_rows[0] < 1e-6 && (of_rows[1] - 4.0).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If [`fit`](Self::fit) would refuse the tensor, if it is neither dense nor sparse, or if its
@@ -73,6 +94,13 @@ impl Solver {
     /// The slices are centred and scaled as the fitted ones were. It honours
     /// [`missing`](Self::missing) and [`nonnegative`](Self::nonnegative). A slice with no known entry
     /// scores 0.
+    ///
+    /// ```
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let new_row = hoscf::Tensor::new(vec![10.0, 30.0], &[1, 2], hoscf::Layout::C)?;
+    /// assert!((hoscf::solver().score(&model, &new_row, 0)?[0] - 5.0).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`slice_errors`](Self::slice_errors), but that `mode` may have any length.

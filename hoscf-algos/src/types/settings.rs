@@ -36,6 +36,32 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The defaults.
+    pub fn new(backend: Arc<dyn Backend>) -> Self {
+        Self {
+            backend,
+            algorithm: Algorithm::default(),
+            init: Init::default(),
+            given: Vec::new(),
+            judged: None,
+            starts: None,
+            seed: 0,
+            tolerance: None,
+            max_iterations: 500,
+            memory_limit: u64::MAX,
+            address_limit: u64::MAX,
+            observer: None,
+            proof_budget: 1.0,
+            ridge: None,
+            center: Vec::new(),
+            scale: Vec::new(),
+            missing: false,
+            absent: false,
+            nonnegative: false,
+            which: Which::default(),
+        }
+    }
+
     /// The tighter of the two limits on memory.
     pub fn limit(&self) -> u64 {
         self.memory_limit.min(self.address_limit)
