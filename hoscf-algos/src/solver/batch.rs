@@ -22,7 +22,7 @@ impl Solver {
     /// [`Stage::Batch`](crate::Stage::Batch) alone.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// // Two matrices.
     /// let batch = hoscf::solver().solve_batch(&tensor, 2)?;
@@ -45,7 +45,7 @@ impl Solver {
     /// [`solve_batch`](Self::solve_batch). The values are the signed eigenvalues.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let batch = hoscf::solver().solve_symmetric_batch(&tensor, 2)?;
     /// assert!((batch.factors_of(1)[0][1] - 1.0).abs() < 1e-9);

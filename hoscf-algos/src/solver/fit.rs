@@ -32,7 +32,7 @@ impl Solver {
     /// [`start_terms_from`](Self::start_terms_from) are the only start, and any that lack are drawn.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// // `tensor` is diagonal, with the entries 3 and 2.
     /// let fit = hoscf::solver().fit(&tensor, 2)?;
@@ -67,7 +67,7 @@ impl Solver {
     /// are those of [`certify`](Self::certify), and this can take far longer than the fit.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// // One term cannot take both of this diagonal tensor's entries, 3 and 2.
     /// let least = hoscf::solver().least_error(&tensor, 1)?;

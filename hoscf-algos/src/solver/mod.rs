@@ -64,7 +64,7 @@ impl Solver {
     /// A solver on `backend`, with the default settings.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::Solver::new(hoscf::Faer::default());
     /// assert!((solver.solve(&tensor)?.value - 3.0).abs() < 1e-9);
@@ -78,7 +78,7 @@ impl Solver {
     /// The method. The default is [`Algorithm::Auto`].
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let answer = hoscf::solver().algorithm(hoscf::Algorithm::Hoscf).solve(&tensor)?;
     /// assert_eq!(answer.starts, 1);
@@ -92,7 +92,7 @@ impl Solver {
     /// How starts are drawn. The default is [`Init::Gaussian`].
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::solver().init(hoscf::Init::Hosvd).starts(1);
     /// assert!((solver.solve(&tensor)?.value - 3.0).abs() < 1e-9);
@@ -106,7 +106,7 @@ impl Solver {
     /// Makes these vectors, one for each mode and of any non-zero length, the only start.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// // This start lies beside the lesser maximum.
     /// let solver = hoscf::solver().start_from(&[[0.1, 1.0]; 3]);
@@ -121,7 +121,7 @@ impl Solver {
     /// [`greedy`](Self::greedy). Later terms draw their starts as usual.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::solver().start_terms_from([[[0.1, 1.0]; 3], [[1.0, 0.1]; 3]]);
     /// let terms = solver.greedy(&tensor, 2)?.terms;
@@ -140,7 +140,7 @@ impl Solver {
     /// [`Algorithm::Auto`] chooses, and the other methods try one.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// assert_eq!(hoscf::solver().starts(20).solve(&tensor)?.starts, 20);
     /// # Ok::<(), hoscf::Error>(())
@@ -153,7 +153,7 @@ impl Solver {
     /// The seed of the random starts. The default is 0.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::solver().starts(3).seed(42);
     /// assert_eq!(solver.solve(&tensor)?, solver.solve(&tensor)?);
@@ -168,7 +168,7 @@ impl Solver {
     /// tensor in single precision.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// assert!(hoscf::solver().tolerance(1e-12).solve(&tensor)?.residual <= 1e-12);
     /// # Ok::<(), hoscf::Error>(())
@@ -181,7 +181,7 @@ impl Solver {
     /// The most iterations from one start. The default is 500.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::solver().algorithm(hoscf::Algorithm::Hopm).max_iterations(1);
     /// assert_eq!(solver.solve(&tensor)?.iterations, 1);
@@ -209,7 +209,7 @@ impl Solver {
     /// allocates. The tensor itself does not count. By default there is no limit.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let refusal = hoscf::solver().memory_limit(100).solve(&tensor);
     /// assert!(matches!(refusal, Err(hoscf::Error::Memory { .. })));
@@ -225,7 +225,7 @@ impl Solver {
     /// `ulimit -v` and `ulimit -d`, and not against a machine's or a container's memory.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// assert!(hoscf::solver().address_limit(4 << 30).solve(&tensor)?.converged());
     /// # Ok::<(), hoscf::Error>(())
@@ -239,7 +239,7 @@ impl Solver {
     /// best answer so far is returned with [`Status::Cancelled`](crate::Status::Cancelled).
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let solver = hoscf::solver().observer(|_| std::ops::ControlFlow::Break(()));
     /// assert_eq!(solver.solve(&tensor)?.status, hoscf::Status::Cancelled);

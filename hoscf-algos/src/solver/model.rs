@@ -14,7 +14,7 @@ impl Solver {
     /// Every entry of the model, in C order and in the data's units: centring and scaling are undone.
     ///
     /// ```
-    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0_f64, 0.5], vec![1.0, 3.0]]);
     /// assert_eq!(hoscf::solver().to_array(&model)?, [2.0, 6.0, 1.0, 3.0]);
     /// # Ok::<(), hoscf::Error>(())
     /// ```
@@ -32,7 +32,7 @@ impl Solver {
     /// [`missing`](Self::missing), as for the fit.
     ///
     /// ```
-    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0_f64, 0.5], vec![1.0, 3.0]]);
     /// let holed = hoscf::Tensor::new(vec![2.5, f64::NAN, 1.0, 3.0], &[2, 2], hoscf::Layout::C)?;
     /// assert_eq!(hoscf::solver().missing(true).fill(&model, &holed)?, [2.5, 6.0, 1.0, 3.0]);
     /// # Ok::<(), hoscf::Error>(())
@@ -61,7 +61,7 @@ impl Solver {
     /// entries. If the data were scaled for the fit, so are these errors.
     ///
     /// ```
-    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0_f64, 0.5], vec![1.0, 3.0]]);
     /// let data = hoscf::Tensor::new(vec![2.0, 6.0, 1.0, 7.0], &[2, 2], hoscf::Layout::C)?;
     /// let of_rows = &hoscf::solver().slice_errors(&model, &data)?[0];
     /// assert!(of_rows[0] < 1e-6 && (of_rows[1] - 4.0).abs() < 1e-6);
@@ -96,8 +96,8 @@ impl Solver {
     /// scores 0.
     ///
     /// ```
-    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0, 0.5], vec![1.0, 3.0]]);
-    /// let new_row = hoscf::Tensor::new(vec![10.0, 30.0], &[1, 2], hoscf::Layout::C)?;
+    /// let model = hoscf::CpModel::new(vec![2.0], vec![vec![1.0_f64, 0.5], vec![1.0, 3.0]]);
+    /// let new_row = hoscf::Tensor::new(vec![10.0_f64, 30.0], &[1, 2], hoscf::Layout::C)?;
     /// assert!((hoscf::solver().score(&model, &new_row, 0)?[0] - 5.0).abs() < 1e-6);
     /// # Ok::<(), hoscf::Error>(())
     /// ```

@@ -12,7 +12,7 @@ impl Solver {
     /// minute of two cores. It is counted in operations, so the outcome never depends on the clock.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let (_, certificate) = hoscf::solver().proof_budget(0.01).solve_proved(&tensor)?;
     /// assert!(certificate.optimal);
@@ -30,7 +30,7 @@ impl Solver {
     /// observer cancels, the best bound so far is returned; [`Certificate::proof`] says which.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let certificate = hoscf::solver().prove(&tensor, &[[1.0, 0.0]; 3])?;
     /// assert_eq!(certificate.proof, Some(hoscf::ProofStatus::Closed));
@@ -52,7 +52,7 @@ impl Solver {
     /// that one is returned, unless the start was [given](Self::start_from).
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let (answer, certificate) = hoscf::solver().solve_proved(&tensor)?;
     /// assert!(certificate.optimal && answer.value <= certificate.upper_bound);
@@ -73,7 +73,7 @@ impl Solver {
     /// Each certificate is for what the earlier terms left.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let (_, certificates) = hoscf::solver().greedy_proved(&tensor, 2)?;
     /// assert!((certificates[1].upper_bound - 2.0).abs() < 1e-9);

@@ -76,7 +76,7 @@ impl Solver {
     /// tensor is symmetric only nearly, that of its symmetric part.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let pair = hoscf::solver().solve_symmetric(&tensor)?;
     /// assert!((pair.value - 3.0).abs() < 1e-9);
@@ -99,7 +99,7 @@ impl Solver {
     /// eigenvalue is zero.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let pairs = hoscf::solver().greedy_symmetric(&tensor, 2)?;
     /// assert!((pairs[1].value - 2.0).abs() < 1e-9);
@@ -121,7 +121,7 @@ impl Solver {
     /// value. Each has its own `hits`; the first counts the passes of all.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let maxima = hoscf::solver().maxima(&tensor, 2)?;
     /// assert!((maxima[1].value - 2.0).abs() < 1e-9);
@@ -144,7 +144,7 @@ impl Solver {
     /// maxima of its magnitude, its local maxima or its local minima, as [`which`](Self::which) says.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let minima = hoscf::solver().which(hoscf::Which::Smallest).symmetric_maxima(&tensor, 2)?;
     /// assert!((minima[0].value + 3.0).abs() < 1e-9 && (minima[1].value + 2.0).abs() < 1e-9);

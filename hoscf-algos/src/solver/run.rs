@@ -17,7 +17,7 @@ impl Solver {
     /// real factors: convert it to solve it over ℂ.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let answer = hoscf::solver().solve(&tensor)?;
     /// assert!((answer.value - 3.0).abs() < 1e-9);
@@ -39,7 +39,7 @@ impl Solver {
     /// The sum is in general not the best approximation of that rank: [`fit`](Self::fit) looks for that.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let fit = hoscf::solver().greedy(&tensor, 2)?;
     /// assert!((fit.terms[1].value - 2.0).abs() < 1e-9);
@@ -68,7 +68,7 @@ impl Solver {
     /// take far longer than solving. If the observer cancels, the bound so far is returned.
     ///
     /// ```
-    /// # let entries = vec![3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
     /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
     /// let certificate = hoscf::solver().certify(&tensor, &[[0.0, 1.0]; 3])?;
     /// assert!(certificate.local_maximum && !certificate.optimal);

@@ -26,7 +26,7 @@ impl Solver {
     /// # }
     /// # let ranks = Ranks;
     /// // `ranks` comes from the crate `hoscf-mpi`. Here one process has all the entries.
-    /// let mine = hoscf::Shard::new(&[3.0, 0.0, 0.0, 2.0], &[2, 2], hoscf::Layout::C);
+    /// let mine = hoscf::Shard::new(&[3.0_f64, 0.0, 0.0, 2.0], &[2, 2], hoscf::Layout::C);
     /// if let Some(fit) = hoscf::solver().greedy_sharded(&mine, &ranks, 1)? {
     ///     assert!((fit.terms[0].value - 3.0).abs() < 1e-9);
     /// }
