@@ -31,7 +31,7 @@ pub use options::Options;
 
 use crate::numeric::team::Team;
 use crate::types::Settings;
-use crate::{Algorithm, Init, Progress, Which};
+use crate::{Algorithm, Init, Progress};
 
 /// A back end and settings, ready to solve any number of tensors.
 ///
