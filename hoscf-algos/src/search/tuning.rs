@@ -84,10 +84,10 @@ pub const OVER_RELAXATION: f64 = 0.6;
 /// start gets as many before Newton's method.
 pub const PLAIN_SWEEPS: usize = 2;
 
-/// For [`extrapolate`](super::question::extrapolate). On Gaussian 100³, 40³, 20⁴ and 6⁷, the best
-/// term takes 1.2 to 1.4 times the sweeps with 0.5 as with 0.25, for a λ within 0.08%. Keeping only
-/// the better half after each stage saves less, or costs as much λ as trying fewer starts would.
-pub const BEST_TERM_OPTIMISM: f64 = 0.25;
+/// For [`extrapolate`](super::question::extrapolate). With 0.25, the search on 60 Gaussian 100³
+/// tensors is 1.25 times as quick and ends 0.2% lower, which trying fewer starts gives more cheaply.
+/// Keeping only the better half after each stage is no better a trade.
+pub const BEST_TERM_OPTIMISM: f64 = 0.5;
 
 /// Sweeps that are not over-relaxed slow down later, and a start that is dropped from a search for
 /// several maxima may have been the only way to one.
