@@ -1,11 +1,12 @@
 """A tensor that exists only as the user's own function."""
 
-import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._shape import checked_shape
 
 Arrays = list[NDArray[Any]]
 
@@ -46,12 +47,7 @@ class Implicit:
         products: Callable[[Arrays, int], ArrayLike] | None = None,
         derivative: Callable[[Arrays, Arrays], Iterable[ArrayLike]] | None = None,
     ) -> None:
-        try:
-            self.shape = tuple(operator.index(length) for length in shape)
-        except TypeError as error:
-            raise ValueError(f"the shape must be whole numbers, not {shape!r}") from error
-        if not all(0 <= length < 2**63 for length in self.shape):
-            raise ValueError(f"the shape {self.shape} has a length that is negative or too large")
+        self.shape = checked_shape(shape)
         given = np.dtype(dtype)
         if given.kind not in "biufc":
             raise ValueError(f"dtype must be a type of number, not {given}")

@@ -1,6 +1,5 @@
 """Sparse and factored tensors, ours and other libraries', in the form that the solver reads."""
 
-import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _torch
 from ._foreign import exposed
 from ._origin import origin
+from ._shape import checked_shape
 
 _INDEX_TYPES = frozenset(np.dtype(name) for name in ("i4", "i8", "u4", "u8"))
 
@@ -47,12 +47,7 @@ class Sparse:
     def __init__(
         self, indices: Iterable[ArrayLike], values: ArrayLike, shape: Sequence[int]
     ) -> None:
-        try:
-            self.shape = tuple(operator.index(length) for length in shape)
-        except TypeError as error:
-            raise ValueError(f"the shape must be whole numbers, not {shape!r}") from error
-        if not all(0 <= length < 2**63 for length in self.shape):
-            raise ValueError(f"the shape {self.shape} has a length that is negative or too large")
+        self.shape = checked_shape(shape)
         if not np.iterable(indices):
             raise ValueError("the indices must have a row for each mode")
         self.indices = tuple(_index_row(row, mode) for mode, row in enumerate(indices))
