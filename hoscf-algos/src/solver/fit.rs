@@ -18,6 +18,15 @@ impl Solver {
     /// Makes [`fit`](Self::fit) add ½·`ridge`·Σ weight² to its objective, times the share of the
     /// entries that is known. By default it takes the least of 0, 1e-4, 1e-3, … at which the terms
     /// do not cancel. Other calls have no ridge.
+    ///
+    /// ```
+    /// # let entries = vec![3.0_f64, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0];
+    /// # let tensor = hoscf::Tensor::new(entries, &[2, 2, 2], hoscf::Layout::C)?;
+    /// // Orthogonal terms shrink by 1 + ridge.
+    /// let fit = hoscf::solver().ridge(0.5).fit(&tensor, 2)?;
+    /// assert!((fit.weights[0] - 2.0).abs() < 1e-4);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn ridge(mut self, ridge: f64) -> Self {
         self.settings.ridge = Some(ridge);
         self

@@ -43,6 +43,12 @@ pub struct Options {
     pub nonnegative: Option<bool>,
     /// As [`Solver::proof_budget`].
     pub proof_budget: Option<f64>,
+    /// As [`Solver::ridge`].
+    pub ridge: Option<f64>,
+    /// As [`Solver::center`].
+    pub center: Option<Vec<usize>>,
+    /// As [`Solver::scale`].
+    pub scale: Option<Vec<usize>>,
 }
 
 impl Solver {
@@ -59,6 +65,9 @@ impl Solver {
         self = options.missing.into_iter().fold(self, Self::missing);
         self = options.absent.into_iter().fold(self, Self::absent);
         self = options.nonnegative.into_iter().fold(self, Self::nonnegative);
+        self = options.ridge.into_iter().fold(self, Self::ridge);
+        self = options.center.iter().cloned().fold(self, Self::center);
+        self = options.scale.iter().cloned().fold(self, Self::scale);
         options.proof_budget.into_iter().fold(self, Self::proof_budget)
     }
 }

@@ -29,6 +29,13 @@ impl Solver {
     ///
     /// They then work on a dense copy in double precision, and keep the means in
     /// [`Fit::preprocessing`](crate::Fit::preprocessing). The other searches refuse this setting.
+    ///
+    /// ```
+    /// let matrix = hoscf::Tensor::new(vec![1.0, 10.0, 3.0, 30.0], &[2, 2], hoscf::Layout::C)?;
+    /// let fit = hoscf::solver().center([0]).fit(&matrix, 1)?;
+    /// assert_eq!(fit.preprocessing.offsets, [(0, vec![2.0, 20.0])]);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn center(mut self, modes: impl IntoIterator<Item = usize>) -> Self {
         self.settings.center = distinct(modes.into_iter().collect());
         self
@@ -36,6 +43,13 @@ impl Solver {
 
     /// As [`center`](Self::center), but scales within each of these `modes`: every slice of the mode
     /// is divided by the root mean square of its known entries. It follows any centring.
+    ///
+    /// ```
+    /// let matrix = hoscf::Tensor::new(vec![2.0, 2.0, 8.0, -8.0], &[2, 2], hoscf::Layout::C)?;
+    /// let fit = hoscf::solver().scale([0]).fit(&matrix, 1)?;
+    /// assert_eq!(fit.preprocessing.scales, [(0, vec![2.0, 8.0])]);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
     pub fn scale(mut self, modes: impl IntoIterator<Item = usize>) -> Self {
         self.settings.scale = distinct(modes.into_iter().collect());
         self

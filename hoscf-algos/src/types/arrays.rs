@@ -3,6 +3,7 @@
 use hoscf_traits::{FromColumn, FromColumns};
 
 use super::answer::{Greedy, RankOne};
+use super::fit::Fit;
 
 impl<W: Clone> RankOne<W> {
     /// The factors as faer's `Col`, nalgebra's `DVector` or ndarray's `Array1`.
@@ -40,5 +41,23 @@ impl<W: Clone> Greedy<W> {
             )
         };
         (0..order).map(matrix).collect()
+    }
+}
+
+impl<W: Clone> Fit<W> {
+    /// As [`Greedy::factors_as`], with a column for each of the [`weights`](Self::weights).
+    ///
+    /// ```
+    /// use hoscf::faer::{Mat, mat};
+    ///
+    /// let factors: Vec<Mat<f64>> = hoscf::solver().fit(&mat![[0.0, 2.0], [3.0, 0.0]], 2)?.factors_as();
+    /// assert!((factors[0][(1, 0)] - 1.0).abs() < 1e-6);
+    /// # Ok::<(), hoscf::Error>(())
+    /// ```
+    pub fn factors_as<M: FromColumns<Origin, Scalar = W>, Origin>(&self) -> Vec<M> {
+        let rank = self.weights.len();
+        let matrix =
+            |entries: &Vec<W>| M::from_columns([entries.len() / rank, rank], entries.clone());
+        self.factors.iter().map(matrix).collect()
     }
 }

@@ -5,6 +5,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::answer::{Certificate, Coverage, Evidence, Greedy, Iterate, RankOne, Status, Symmetric};
 use super::batch::Batch;
+use super::choice::{Candidate, RankChoice};
+use super::fit::Fit;
+use super::model::{CpModel, Preprocessing};
 use super::proof::{BoundKind, ProofStatus};
 
 /// Numbers if real, and pairs of them if complex.
@@ -40,6 +43,14 @@ fn unwrapped<W>(vectors: Vec<Vector<W>>) -> Vec<Vec<W>> {
 /// JSON has neither NaN nor infinity.
 fn finite(figure: f64) -> Option<f64> {
     figure.is_finite().then_some(figure)
+}
+
+fn pairs(history: &[Iterate]) -> Vec<[f64; 2]> {
+    history.iter().map(|at| [at.value, at.residual]).collect()
+}
+
+fn iterates(history: Vec<[f64; 2]>) -> Vec<Iterate> {
+    history.into_iter().map(|[value, residual]| Iterate { value, residual }).collect()
 }
 
 /// Declares the keys of a type. Each has the expression that gives it, and `read` goes back.
@@ -90,7 +101,7 @@ keys! {
         missing: Option<f64> = term.coverage.map(|coverage| coverage.missing.min(f64::MAX)),
         parts: Option<usize> = term.coverage.map(|coverage| coverage.parts),
         factors: Vec<Vector<W>> = wrapped(term.factors.clone()),
-        history: Vec<[f64; 2]> = term.history.iter().map(|at| [at.value, at.residual]).collect(),
+        history: Vec<[f64; 2]> = pairs(&term.history),
     }
     read RankOne {
         value: lambda,
@@ -98,7 +109,7 @@ keys! {
         relative_error: relative_error.unwrap_or(f64::NAN),
         coverage: missing.zip(parts).map(|(missing, parts)| Coverage { missing, parts }),
         factors: unwrapped(factors),
-        history: history.into_iter().map(|[value, residual]| Iterate { value, residual }).collect(),
+        history: iterates(history),
         residual, iterations, starts, hits, evidence, status, passes, flat,
     }
 }
@@ -154,4 +165,96 @@ keys! {
         factors: Vec<Vector<W>> = wrapped(answers.factors.clone()),
     }
     read Batch { shape: batch, converged: each_converged, factors: unwrapped(factors), values, reached }
+}
+
+/// One term of a fit, as the report lists it.
+#[derive(Serialize, Deserialize)]
+struct Weight {
+    lambda: f64,
+    ratio: f64,
+}
+
+fn listed_weights<W>(fit: &Fit<W>) -> Vec<Weight> {
+    let ratio = |lambda: f64| if fit.norm > 0.0 { lambda / fit.norm } else { 0.0 };
+    fit.weights.iter().map(|&lambda| Weight { lambda, ratio: ratio(lambda) }).collect()
+}
+
+keys! {
+    Fit<W> as FitKeys, |fit| {
+        terms: Vec<Weight> = listed_weights(fit),
+        norm: Option<f64> = finite(fit.norm),
+        relative_error: f64 = fit.relative_error,
+        residual: f64 = fit.residual,
+        iterations: usize = fit.iterations,
+        starts: usize = fit.starts,
+        hits: usize = fit.hits,
+        evidence: Evidence = fit.evidence,
+        converged: bool = fit.converged(),
+        status: Status = fit.status,
+        passes: usize = fit.passes,
+        ridge: f64 = fit.ridge,
+        cancellation: Option<f64> = finite(fit.cancellation),
+        degenerate: bool = fit.degenerate,
+        missing: Option<f64> = fit.coverage.map(|coverage| coverage.missing.min(f64::MAX)),
+        parts: Option<usize> = fit.coverage.map(|coverage| coverage.parts),
+        factors: Vec<Vector<W>> = wrapped(fit.factors.clone()),
+        history: Vec<[f64; 2]> = pairs(&fit.history),
+        preprocessing: Preprocessing<W> = fit.preprocessing.clone(),
+    }
+    read Fit {
+        weights: terms.iter().map(|term| term.lambda).collect(),
+        norm: norm.unwrap_or(f64::INFINITY),
+        cancellation: cancellation.unwrap_or(f64::INFINITY),
+        coverage: missing.zip(parts).map(|(missing, parts)| Coverage { missing, parts }),
+        factors: unwrapped(factors),
+        history: iterates(history),
+        relative_error, residual, iterations, starts, hits, evidence, status, passes, ridge,
+        degenerate, preprocessing,
+    }
+}
+
+keys! {
+    Preprocessing<W> as PreprocessingKeys, |removed| {
+        offsets: Vec<(usize, Vector<W>)> =
+            removed.offsets.iter().map(|(mode, means)| (*mode, Vector(means.clone()))).collect(),
+        scales: Vec<(usize, Vec<f64>)> = removed.scales.clone(),
+    }
+    read Preprocessing {
+        offsets: offsets.into_iter().map(|(mode, means)| (mode, means.0)).collect(),
+        scales,
+    }
+}
+
+keys! {
+    CpModel<W> as ModelKeys, |model| {
+        weights: Vec<f64> = model.weights.clone(),
+        factors: Vec<Vector<W>> = wrapped(model.factors.clone()),
+        preprocessing: Preprocessing<W> = model.preprocessing.clone(),
+        penalty: f64 = model.penalty,
+    }
+    read CpModel { weights, factors: unwrapped(factors), preprocessing, penalty }
+}
+
+keys! {
+    Candidate<W> as CandidateKeys, |candidate| {
+        heldout_error: f64 = candidate.heldout_error,
+        helps: bool = candidate.helps,
+        core_consistency: Option<f64> = candidate.core_consistency,
+        stability: f64 = candidate.stability,
+        #[serde(flatten)]
+        fit: Fit<W> = candidate.fit.clone(),
+    }
+    read Candidate { fit, heldout_error, helps, core_consistency, stability }
+}
+
+keys! {
+    RankChoice<W> as ChoiceKeys, |choice| {
+        suggested: usize = choice.suggested,
+        reason: String = choice.reason.clone(),
+        decisive: bool = choice.decisive,
+        cancelled: bool = choice.cancelled,
+        candidates: Vec<Candidate<W>> = choice.candidates.clone(),
+        passes: usize = choice.passes,
+    }
+    read RankChoice { suggested, reason, decisive, cancelled, candidates, passes }
 }

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Barrier, Mutex};
+use std::sync::{Arc, Barrier, Mutex, mpsc};
 use std::thread;
+use std::time::Duration;
 
 use hoscf::{Algorithm, Solver, Tensor};
 
@@ -39,9 +40,7 @@ fn calls_from_a_rayon_pool_stay_on_it_and_give_the_same_bits() {
     let pool = builder.num_threads(3).build().unwrap();
     assert_eq!(pool.install(|| hoscf::solver().thread_count()), 3);
     let (shared, large) = (hoscf::solver().threads(3).starts(1).max_iterations(3), noise(&[70; 3]));
-    let (expected, (alone, own)) =
-        (shared.solve(&large), watched(hoscf::solver().threads(3), || ()));
-    assert!(own.iter().any(|thread| thread.name() == Some("hoscf")));
+    let (expected, (alone, _)) = (shared.solve(&large), watched(hoscf::solver().threads(3), || ()));
     pool.scope(|scope| {
         for _ in 0..7 {
             scope.spawn(|_| {
@@ -51,6 +50,24 @@ fn calls_from_a_rayon_pool_stay_on_it_and_give_the_same_bits() {
             });
         }
     });
+}
+
+#[test]
+fn outside_a_pool_the_solver_s_own_workers_take_starts() {
+    let (sender, receiver) = mpsc::channel();
+    let (receiver, caller) = (Mutex::new(Some(receiver)), thread::current().id());
+    let solver = hoscf::solver().algorithm(Algorithm::Hopm).starts(2).max_iterations(2).threads(2);
+    let solver = solver.observer(move |_| {
+        // The caller waits in its first start, or it could take both before a worker has woken.
+        if thread::current().id() != caller {
+            _ = sender.send(thread::current());
+        } else if let Some(receiver) = receiver.lock().unwrap().take() {
+            let worker = receiver.recv_timeout(Duration::from_secs(600)).expect("no worker came");
+            assert_eq!(worker.name(), Some("hoscf"));
+        }
+        ControlFlow::Continue(())
+    });
+    assert_eq!(solver.solve(&noise(&[40; 3])).unwrap().starts, 2);
 }
 
 #[test]
@@ -80,8 +97,12 @@ fn factors_come_as_nalgebra_s_types() {
     let (u, first): (Vec<DMatrix<f64>>, Vec<DVector<f64>>) =
         (fit.factors_as(), fit.terms[0].factors_as());
     let weights = DMatrix::from_diagonal(&DVector::from_fn(2, |r, _| fit.terms[r].value));
-    assert!((&u[0] * weights * u[1].transpose() - matrix).norm() < 1e-7);
+    assert!((&u[0] * weights * u[1].transpose() - &matrix).norm() < 1e-7);
     assert_eq!(first[1], u[1].column(0));
+
+    let fit = hoscf::solver().fit(&matrix, 2).unwrap();
+    let (u, weights): (Vec<DMatrix<f64>>, _) = (fit.factors_as(), DVector::from(fit.weights));
+    assert!((&u[0] * DMatrix::from_diagonal(&weights) * u[1].transpose() - matrix).norm() < 1e-5);
 }
 
 #[cfg(feature = "ndarray")]
@@ -141,6 +162,24 @@ fn answers_have_the_keys_of_the_report_and_are_read_back() {
     );
     assert_eq!(kept!(pair)["vector"][1], json!([pair.vector[1].re, pair.vector[1].im]));
     assert_eq!(kept!(batch)["values"], json!(batch.values));
+
+    let prepared: Options = from_value(json!({"center": [0], "scale": [1], "ridge": 0.5})).unwrap();
+    let joint = solver.clone().options(&prepared).fit(&tensor, 2).unwrap();
+    let (report, model) = (kept!(joint), kept!(joint.model()));
+    assert_eq!(
+        [
+            &report["terms"][0]["lambda"],
+            &report["ridge"],
+            &model["preprocessing"]["offsets"][0][1][0]
+        ],
+        [&json!(joint.weights[0]), &json!(0.5), &json!([1.5, 0.0])]
+    );
+    let choice = solver.choose_rank(&noise(&[5; 3]), 2).unwrap();
+    let first = &kept!(choice)["candidates"][0];
+    assert_eq!(
+        [&first["heldout_error"], &first["relative_error"]],
+        [choice.candidates[0].heldout_error, choice.candidates[0].fit.relative_error]
+    );
 
     for algorithm in Algorithm::ALL {
         assert_eq!(to_value(algorithm).unwrap(), algorithm.name());
