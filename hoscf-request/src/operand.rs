@@ -6,7 +6,7 @@ use hoscf::{
 };
 use hoscf_io::{Data, Dtype, Narrow, SparseArray, SparseValues, Stored};
 
-/// A borrowed tensor. Each way of storing one is a variant, with a line in each `match` here.
+/// A borrowed tensor. Each way of storing one is a variant, with a line in `by_scalar`.
 #[derive(Debug)]
 pub enum Operand<'a> {
     /// Dense and real, in single precision.
@@ -55,31 +55,22 @@ pub enum Operand<'a> {
 
 type Functions<'a, T> = ImplicitTensor<&'a (dyn Implicit<Scalar = T> + Sync)>;
 
+/// An operand with its storage hidden, so that each call is compiled once for each scalar type.
+pub(crate) enum ByScalar<'a> {
+    F32(&'a dyn hoscf::Operand<Scalar = f32>),
+    F64(&'a dyn hoscf::Operand<Scalar = f64>),
+    C32(&'a dyn hoscf::Operand<Scalar = Complex32>),
+    C64(&'a dyn hoscf::Operand<Scalar = Complex64>),
+}
+
 /// Evaluates `body` with `tensor` bound to what `operand` holds, whatever its type.
 macro_rules! with_tensor {
     ($operand:expr, |$tensor:ident| $body:expr) => {
-        match $operand {
-            $crate::Operand::F32($tensor) => $body,
-            $crate::Operand::F64($tensor) => $body,
-            $crate::Operand::C32($tensor) => $body,
-            $crate::Operand::C64($tensor) => $body,
-            $crate::Operand::Narrow($tensor) => $body,
-            $crate::Operand::SparseF32($tensor) => $body,
-            $crate::Operand::SparseF64($tensor) => $body,
-            $crate::Operand::SparseC32($tensor) => $body,
-            $crate::Operand::SparseC64($tensor) => $body,
-            $crate::Operand::EdgesF64($tensor) => $body,
-            $crate::Operand::EdgesC64($tensor) => $body,
-            $crate::Operand::CpF64($tensor) => $body,
-            $crate::Operand::CpC64($tensor) => $body,
-            $crate::Operand::TuckerF64($tensor) => $body,
-            $crate::Operand::TuckerC64($tensor) => $body,
-            $crate::Operand::TrainF64($tensor) => $body,
-            $crate::Operand::TrainC64($tensor) => $body,
-            $crate::Operand::ImplicitF32($tensor) => $body,
-            $crate::Operand::ImplicitF64($tensor) => $body,
-            $crate::Operand::ImplicitC32($tensor) => $body,
-            $crate::Operand::ImplicitC64($tensor) => $body,
+        match $operand.by_scalar().0 {
+            $crate::operand::ByScalar::F32($tensor) => $body,
+            $crate::operand::ByScalar::F64($tensor) => $body,
+            $crate::operand::ByScalar::C32($tensor) => $body,
+            $crate::operand::ByScalar::C64($tensor) => $body,
         }
     };
 }
@@ -141,22 +132,43 @@ impl<'a> Operand<'a> {
 
     /// The length of each mode.
     pub fn shape(&self) -> Vec<usize> {
-        with_tensor!(self, |tensor| tensor.shape().to_vec())
+        self.by_scalar().1
     }
 
     /// The type that it is computed in.
     pub fn dtype(&self) -> Dtype {
+        match self.by_scalar().0 {
+            ByScalar::F32(_) => Dtype::F32,
+            ByScalar::F64(_) => Dtype::F64,
+            ByScalar::C32(_) => Dtype::C32,
+            ByScalar::C64(_) => Dtype::C64,
+        }
+    }
+
+    /// The tensor, and its shape.
+    pub(crate) fn by_scalar(&self) -> (ByScalar<'_>, Vec<usize>) {
         match self {
-            Self::F32(_) | Self::SparseF32(_) | Self::ImplicitF32(_) => Dtype::F32,
-            Self::F64(_) | Self::Narrow(_) | Self::SparseF64(_) | Self::ImplicitF64(_) => {
-                Dtype::F64
-            }
-            Self::CpF64(_) | Self::TuckerF64(_) | Self::TrainF64(_) => Dtype::F64,
-            Self::EdgesF64(_) => Dtype::F64,
-            Self::EdgesC64(_) => Dtype::C64,
-            Self::C32(_) | Self::SparseC32(_) | Self::ImplicitC32(_) => Dtype::C32,
-            Self::C64(_) | Self::SparseC64(_) | Self::ImplicitC64(_) => Dtype::C64,
-            Self::CpC64(_) | Self::TuckerC64(_) | Self::TrainC64(_) => Dtype::C64,
+            Self::F32(tensor) => (ByScalar::F32(tensor), tensor.shape().to_vec()),
+            Self::F64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::C32(tensor) => (ByScalar::C32(tensor), tensor.shape().to_vec()),
+            Self::C64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::Narrow(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::SparseF32(tensor) => (ByScalar::F32(tensor), tensor.shape().to_vec()),
+            Self::SparseF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::SparseC32(tensor) => (ByScalar::C32(tensor), tensor.shape().to_vec()),
+            Self::SparseC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::EdgesF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::EdgesC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::CpF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::CpC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::TuckerF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::TuckerC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::TrainF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::TrainC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
+            Self::ImplicitF32(tensor) => (ByScalar::F32(tensor), tensor.shape().to_vec()),
+            Self::ImplicitF64(tensor) => (ByScalar::F64(tensor), tensor.shape().to_vec()),
+            Self::ImplicitC32(tensor) => (ByScalar::C32(tensor), tensor.shape().to_vec()),
+            Self::ImplicitC64(tensor) => (ByScalar::C64(tensor), tensor.shape().to_vec()),
         }
     }
 }
