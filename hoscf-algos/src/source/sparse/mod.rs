@@ -6,6 +6,7 @@ mod guesses;
 mod products;
 mod ranks;
 mod regions;
+mod running_products;
 mod sharded;
 mod source;
 mod symmetry;

@@ -8,6 +8,7 @@ use std::ops::Range;
 use hoscf_traits::Wide;
 
 use super::Entries;
+use super::running_products::RunningProducts;
 use crate::numeric::team::cut;
 use crate::source::{FactorMatrices, Modes, Resources, Update};
 
@@ -25,11 +26,13 @@ pub struct Products<'a, W> {
     partial: Vec<Vec<W>>,
     /// A sweep's gradient. Fresh pages for it would cost as much as a pass.
     gradient: Vec<W>,
+    /// Made for the first sweep that can use them.
+    running: Option<RunningProducts<W>>,
 }
 
 impl<'a, W: Wide> Products<'a, W> {
     pub fn new(entries: &'a Entries<W>, resources: Resources<'a>) -> Self {
-        Self { entries, resources, partial: Vec::new(), gradient: Vec::new() }
+        Self { entries, resources, partial: Vec::new(), gradient: Vec::new(), running: None }
     }
 
     /// The scalars that passes with blocks of `width` points allocate.
@@ -38,7 +41,9 @@ impl<'a, W: Wide> Products<'a, W> {
         let sums = (longest * width).max(modes.stack_len()).saturating_mul(threads - 1);
         let levels = modes.order().div_ceil(FEW_MODES).next_power_of_two().ilog2() as usize;
         let halves = if levels > 0 { (levels * width + 2) * count } else { 0 };
-        sums.min(count * width.max(modes.order())) + halves + longest * width
+        let running =
+            RunningProducts::<W>::len(modes, count).map_or(0, |len| len + count + longest);
+        sums.min(count * width.max(modes.order())) + halves + running + longest * width
     }
 
     /// [`Source::mttkrp`](crate::source::Source::mttkrp).
@@ -52,6 +57,13 @@ impl<'a, W: Wide> Products<'a, W> {
     /// [`Source::sweep`](crate::source::Source::sweep).
     pub fn sweep(&mut self, matrices: &mut FactorMatrices<W>, update: &mut Update<'_, W>) {
         let (order, count) = (self.entries.columns.len(), self.entries.count());
+        let modes = self.resources.modes;
+        if matrices.width() == 1 && RunningProducts::<W>::len(modes, count).is_some() {
+            let threads = self.threads(2, modes.dims().iter().copied().max().unwrap_or(1));
+            let running =
+                self.running.get_or_insert_with(|| RunningProducts::new(modes, count, threads));
+            return running.sweep(self.entries, self.resources, matrices, update);
+        }
         let (own, ones) = match order > FEW_MODES {
             true => ((0..count as u32).collect(), vec![W::one(); count]),
             false => (Vec::new(), Vec::new()),
@@ -171,6 +183,12 @@ impl<'a, W: Wide> Products<'a, W> {
         });
     }
 
+    /// A thread must have more entries than there are `rows` of sums to clear and add up.
+    fn threads(&self, gathers: usize, rows: usize) -> usize {
+        let count = self.entries.count();
+        self.resources.team.share(count * gathers * GATHER_COST).min(count / (2 * rows + 1) + 1)
+    }
+
     /// Sets `sums`, of about `rows` rows a mode, to what `add` gives over all the entries.
     fn add_up(
         &mut self,
@@ -180,8 +198,7 @@ impl<'a, W: Wide> Products<'a, W> {
         add: impl Fn(Range<usize>, &mut [W]) + Sync,
     ) {
         let (Resources { team, watch, .. }, count) = (self.resources, self.entries.count());
-        // A thread must have more entries than there are sums to clear and add up.
-        let threads = team.share(count * gathers * GATHER_COST).min(count / (2 * rows + 1) + 1);
+        let threads = self.threads(gathers, rows);
         self.partial.resize_with(self.partial.len().max(threads - 1), Vec::new);
         let (partial, len) = (&mut self.partial[..threads - 1], sums.len());
         partial

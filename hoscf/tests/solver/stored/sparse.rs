@@ -8,7 +8,7 @@ use rand::Rng;
 
 use super::samples::{Listed, Sample};
 use crate::assert_close;
-use crate::naive::{Array, random};
+use crate::naive::{Array, gaussian, random, unit};
 use crate::shards::Rank;
 
 /// Up to `count` entries of either sign at random places, and then `planted`.
@@ -84,6 +84,32 @@ fn one_thread_count_gives_the_same_bits_and_others_agree() {
             let answer = run(algorithm, 3);
             assert_eq!(answer, run(algorithm, 3));
             assert_close(answer.value, run(algorithm, 1).value, 1e-9, algorithm);
+        }
+    }
+}
+
+#[test]
+fn sweeps_of_high_order_with_long_modes_are_those_of_the_definition() {
+    let shape = [3, 34_000, 7, 50, 2];
+    let Listed { indices, values, .. } = scattered(&shape, 150_000, &[]);
+    let values = Vec::from_iter(values.iter().map(|&x| Complex64::new(x, x * x)));
+    let start = shape.map(|length| gaussian::<Complex64>(&mut random(81), length));
+    let mut expected = start.clone();
+    for mode in (0..5).cycle().take(10) {
+        let mut gradient = vec![Complex64::ZERO; shape[mode]];
+        for (e, &value) in values.iter().enumerate() {
+            let weights = (0..5).filter(|&m| m != mode).map(|m| expected[m][indices[m][e]].conj());
+            gradient[indices[mode][e]] += value * weights.product::<Complex64>();
+        }
+        expected[mode] = unit(&gradient);
+    }
+    let tensor = SparseTensor::new(&shape, &indices, &values).unwrap();
+    for threads in [1, 3] {
+        let solver = hoscf::solver().algorithm(Algorithm::Hopm).start_from(&start).threads(threads);
+        let found = solver.max_iterations(2).solve(&tensor).unwrap().factors;
+        for (found, expected) in found.iter().zip(&expected) {
+            let overlap: Complex64 = found.iter().zip(expected).map(|(x, y)| x.conj() * y).sum();
+            assert_close(overlap.norm(), 1.0, 1e-12, threads);
         }
     }
 }
