@@ -140,7 +140,10 @@ impl<T: Lanes, E: Stored<Sum = T>, const PQ: bool, const PR: bool, const QR: boo
                         let mut down = if PR { load::<T, S>(sum) } else { zero };
                         for t in 0..ROWS {
                             let at = entries.add(slabs[s] * slab_stride + js[t] * row_stride + k);
-                            prefetch(at.wrapping_add(ahead));
+                            // Narrow entries are read slowly enough for the processor's own.
+                            if size_of::<E>() == size_of::<T>() {
+                                prefetch(at.wrapping_add(ahead));
+                            }
                             let $entry = E::load::<S>(at);
                             let entry = $filter;
                             // The compiler drops the sums that are not stored.
@@ -183,11 +186,12 @@ impl<E: Stored, const PQ: bool, const PR: bool, const QR: bool> WithSimd
         assert!(!PQ || self.weights[2].len() == cols, "r has the wrong length");
         assert!(!PR || self.sums[1].len() == slabs * cols, "the P×R sum has the wrong length");
         assert!(!QR || self.sums[2].len() == rows * cols, "the Q×R sum has the wrong length");
-        if cols >= E::Sum::lanes::<S>() { self.tile(simd) } else { short_rows(self) }
+        let fills_a_register = !S::IS_SCALAR && cols >= E::Sum::lanes::<S>();
+        if fills_a_register { self.tile(simd) } else { short_rows(self) }
     }
 }
 
-/// Rows shorter than a register go one entry at a time.
+/// Rows shorter than a register go one entry at a time, as all do without vector registers.
 #[inline(never)]
 fn short_rows<E: Stored, const PQ: bool, const PR: bool, const QR: bool>(
     kernel: Kernel<'_, E, PQ, PR, QR>,

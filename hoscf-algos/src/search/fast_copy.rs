@@ -9,7 +9,7 @@ use hoscf_traits::{Scalar, Wide};
 use crate::methods::{Context, Problem};
 use crate::source::{
     Dense, Entries, Half, InMemory, PANEL, Run, Scale, Source, Sparse, SparseEntries,
-    UNSHARED_BLOCK, arrange, dense_bytes, read_panels,
+    UNSHARED_BLOCK, arrange, dense_bytes, read_panels, read_rows,
 };
 
 /// A smaller tensor would gain nothing from single precision, and a larger copy would be felt.
@@ -87,14 +87,23 @@ fn round<W: Wide>(context: &Context<'_>, local: &dyn InMemory<W>) -> Option<(Vec
         return None;
     }
     let passes = dense_bytes::<W>(modes, context.team.size(), 1, false);
-    let bytes = (count * size_of::<W::Single>() + PANEL * size_of::<W>()) as u64 + passes;
+    let panels = context.team.share(count) * (PANEL + modes.half_len(Half::Cols));
+    let bytes = (count * size_of::<W::Single>() + panels * size_of::<W>()) as u64 + passes;
     if bytes > context.spare / 2 {
         return None;
     }
-    let mut entries = Vec::with_capacity(count);
-    let _ = read_panels(local, context.resources(), |_, panel| {
-        entries.extend(panel.iter().map(|entry| entry.cast::<W::Single>()));
-        ControlFlow::Continue(())
+    // Each thread is the first to touch its part, and so clears its own pages.
+    let (mut entries, cols) =
+        (vec![W::Single::from_parts(0.0, 0.0); count], modes.half_len(Half::Cols));
+    let share = (count / cols).div_ceil(context.team.share(count));
+    let mut shares: Vec<_> = (0..).step_by(share).zip(entries.chunks_mut(share * cols)).collect();
+    context.watch.count_pass();
+    context.team.run(&mut shares, |(first, part)| {
+        let _ = read_rows(local, modes, *first..*first + part.len() / cols, |offset, panel| {
+            let slots = part[offset - *first * cols..].iter_mut();
+            slots.zip(panel).for_each(|(slot, entry)| *slot = entry.cast());
+            ControlFlow::Continue(())
+        });
     });
     Some((entries, bytes))
 }

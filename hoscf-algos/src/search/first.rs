@@ -5,16 +5,13 @@ use hoscf_traits::Wide;
 use super::informed::first_of_its_kind;
 use super::rule::is_short;
 use crate::bounds::{dominance, dominant, unfolding};
-use crate::methods::{Attempt, Newton, Problem};
+use crate::methods::{Attempt, MixedSweeps, Newton, Problem};
 use crate::source::Unfolding;
 use crate::types::{Error, Evidence, Init, Status};
 
 /// HOPM sweeps go on until one moves the factors, or raises λ, by less than this share.
 const NEAR: f64 = 0.1;
 const MAX_SWEEPS: usize = 8;
-
-/// J is large if it has one entry for so many of the tensor's, or more.
-const LARGE_J: usize = 16;
 
 /// The Gram matrices tried for a proof may have this many rows in all: each row costs a pass's
 /// arithmetic, and a search would cost some hundreds.
@@ -48,33 +45,14 @@ pub fn finish_and_prove<W: Wide>(
     {
         return None;
     }
-    sweep_while_it_pays(problem, first);
-    // A proof rules out a saddle too.
-    first.finish(problem, &mut Newton::new(context.modes, false).near_a_dominant_term());
+    if problem.source.costs().stores_j && context.modes.has_large_j() {
+        first.finish(problem, &mut MixedSweeps::new());
+    }
+    if first.status != Status::Converged {
+        // A proof rules out a saddle too.
+        first.finish(problem, &mut Newton::new(context.modes, false).near_a_dominant_term());
+    }
     prove(problem, first)
-}
-
-/// Where J is large, a step of Newton's method costs several sweeps. Those that each gain a digit
-/// are cheaper, until one step is enough.
-fn sweep_while_it_pays<W: Wide>(problem: &mut Problem<W>, first: &mut Attempt<W>) {
-    let context = problem.context;
-    if !problem.source.costs().stores_j
-        || context.modes.blocks_len() < context.modes.entries() / LARGE_J
-    {
-        return;
-    }
-    while first.history.len() < MAX_SWEEPS.min(context.settings.max_iterations / 2) {
-        // A sweep's estimate is of the residual before it.
-        if let [.., before, last] = first.history[..] {
-            let rate = last.residual / before.residual;
-            if !(rate < NEAR && rate * last.residual > context.tolerance().sqrt()) {
-                return;
-            }
-        }
-        if !first.sweep(problem) {
-            return;
-        }
-    }
 }
 
 /// Looks for a quick proof that nothing is higher than this finished start.

@@ -13,7 +13,7 @@ use crate::numeric::krylov::{self, Effort, Target, eigenpair};
 use crate::numeric::team::{cut, pieces};
 use crate::numeric::vector::{conjugated, set_direction};
 use crate::source::{Modes, Unfolding};
-use crate::types::Error;
+use crate::types::{Error, Stage};
 
 /// Short modes are fused into sides of about this length, since a term tilts a longer vector more.
 const SIDE: usize = 16;
@@ -48,8 +48,10 @@ pub fn starts<W: Wide>(problem: &mut Problem<W>, depth: Depth) -> Vec<Vec<W>> {
         let affordable = unfolding.short_len <= LONGEST_SIDE
             && unfolding.short.iter().all(|mode| !known.contains(mode))
             && fits::<W>(&context, &unfolding);
-        let vector = affordable.then(|| short_vector(problem, &unfolding, ROUGHLY));
-        let Some(vector) = vector.flatten() else { continue };
+        let Some(gram) = affordable.then(|| rough_gram(problem, &unfolding)).flatten() else {
+            continue;
+        };
+        let vector = top_eigenvector(&context, gram, ROUGHLY);
         fit(&context, &unfolding.short, &vector, &mut hosvd);
         known.extend(&unfolding.short);
 
@@ -92,7 +94,8 @@ pub fn leading_vector<W: Wide>(problem: &mut Problem<W>, mode: usize) -> Result<
         let mode = modes.user_numbers(&[mode]).pop().unwrap_or(0);
         return Err(Error::UnfoldingTooLarge { mode });
     }
-    Ok(match short_vector(problem, &unfolding, Effort::EXACT) {
+    let gram = problem.gram(&unfolding);
+    Ok(match gram.map(|gram| top_eigenvector(&context, gram.entries, Effort::EXACT)) {
         Some(vector) if unfolding.short == [mode] => vector,
         Some(vector) => long_vector(problem, &unfolding, &vector),
         None => vec![W::zero(); modes.dims()[mode]],
@@ -124,14 +127,16 @@ fn sides(modes: &Modes) -> Vec<Vec<usize>> {
     sides
 }
 
-/// The leading singular vector of the short side.
-fn short_vector<W: Wide>(
-    problem: &mut Problem<W>,
-    unfolding: &Unfolding,
-    effort: Effort,
-) -> Option<Vec<W>> {
-    let (context, n) = (problem.context, unfolding.short_len);
-    let gram = problem.gram(unfolding)?.entries;
+fn rough_gram<W: Wide>(problem: &mut Problem<W>, unfolding: &Unfolding) -> Option<Vec<W>> {
+    let context = problem.context;
+    if let Some(slabs) = problem.source.in_memory()?.slabs(unfolding) {
+        return slabs.rough_gram(&|| context.report_stage(Stage::Unfolding));
+    }
+    Some(problem.gram(unfolding)?.entries)
+}
+
+fn top_eigenvector<W: Wide>(context: &Context<'_>, gram: Vec<W>, effort: Effort) -> Vec<W> {
+    let n = gram.len().isqrt();
     let multiply = |x: &[W], y: &mut [W]| {
         y.fill(W::zero());
         W::kernels(context.backend).matvec(Op::Plain, Matrix::new(&gram, n, n, n), x, y);
@@ -139,7 +144,7 @@ fn short_vector<W: Wide>(
     let mut vector = context.aside(0).gaussian(n);
     // Should this fail, the random guess is still a start.
     let _ = eigenpair(context.backend, multiply, &mut vector, Target::Largest, effort);
-    Some(vector)
+    vector
 }
 
 /// The tensor with its short side contracted with `short`.
@@ -152,7 +157,11 @@ fn long_vector<W: Wide>(problem: &Problem<W>, unfolding: &Unfolding, short: &[W]
     let mut jobs: Vec<_> =
         shares.map(|rows| (rest.split_off_mut(..rows.len()).unwrap_or_default(), rows)).collect();
     context.watch.count_pass();
+    let slabs = local.slabs(unfolding);
     context.team.run(&mut jobs, |(sums, share)| {
+        if let Some(slabs) = &slabs {
+            return slabs.contract_short(&weights, share.clone(), sums);
+        }
         let mut panel = Vec::new();
         for rows in pieces(share.clone(), unfolding.panel_rows()) {
             panel.resize(rows.len() * n, W::zero());

@@ -1,5 +1,7 @@
 //! What only some sources can do. A caller that finds a capability absent does without it.
 
+use std::ops::Range;
+
 use hoscf_traits::Wide;
 
 use super::{FactorMatrices, Gram, Proceed, Unfolding};
@@ -34,6 +36,16 @@ pub trait Unfolds<W: Wide> {
     fn unfolding_bound(&mut self, _unfolding: &Unfolding, _proceed: &Proceed<'_>) -> Option<f64> {
         None
     }
+}
+
+/// One unfolding M, with its short side as the rows. Its products are good enough for a start, but no
+/// bound may rest on them.
+pub trait Slabs<W: Wide>: Sync {
+    /// M·Mᴴ, unless told not to proceed.
+    fn rough_gram(&self, proceed: &Proceed<'_>) -> Option<Vec<W>>;
+
+    /// Sets `long` to some `columns` of M, each contracted with `weights`.
+    fn contract_short(&self, weights: &[W], columns: Range<usize>, long: &mut [W]);
 }
 
 /// Is dense, and can be compressed to a core in one pass.

@@ -7,7 +7,10 @@ use std::ops::Range;
 
 use hoscf_traits::Wide;
 
-use super::{FactorMatrices, Modes, Projects, ReadsEntries, SuggestsStarts, Unfolds, Update};
+use super::{
+    FactorMatrices, Modes, Projects, ReadsEntries, Slabs, SuggestsStarts, Unfolding, Unfolds,
+    Update,
+};
 use crate::numeric::vector::{add_scaled, conjugated, norm, scale};
 
 /// The widest block of points on a source whose passes are not shared among them.
@@ -147,4 +150,9 @@ pub trait InMemory<W: Wide>: Sync {
 
     /// Some rows of the unfolding whose row and column indices fuse `row_modes` and `col_modes`.
     fn unfold(&self, row_modes: &[usize], col_modes: &[usize], rows: Range<usize>, out: &mut [W]);
+
+    /// The unfolding where it lies, if the storage allows products with it.
+    fn slabs<'s>(&'s self, _unfolding: &'s Unfolding) -> Option<Box<dyn Slabs<W> + 's>> {
+        None
+    }
 }

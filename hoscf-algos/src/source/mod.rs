@@ -30,7 +30,9 @@ mod user_modes;
 mod view;
 
 pub use basis::Basis;
-pub use capabilities::{Asymmetry, ModeGram, Projects, ReadsEntries, SuggestsStarts, Unfolds};
+pub use capabilities::{
+    Asymmetry, ModeGram, Projects, ReadsEntries, Slabs, SuggestsStarts, Unfolds,
+};
 pub use collective::{Collective, OneRank, agree, require_same_tensor, unite};
 pub use deflated::Deflated;
 pub use dense::{Dense, Entries, Native, Run, Shard, dense_bytes, projection_len, share_dense};
@@ -43,7 +45,7 @@ pub use incomplete::{
 };
 pub use interface::{Costs, Coupling, InMemory, Source, UNSHARED_BLOCK};
 pub use modes::{Half, Modes, unravel};
-pub use panels::{PANEL, read_panels};
+pub use panels::{PANEL, read_panels, read_rows};
 pub use resources::Resources;
 pub use scale::{Magnitude, Rounding, Scale};
 pub use sparse::{Entries as SparseEntries, Sparse, Used, arrange, require_disjoint, share_sparse};

@@ -141,6 +141,12 @@ impl Modes {
         (self.block_starts[m] + self.starts[n] - right, self.stack_len() - right)
     }
 
+    /// Whether J's blocks are so large, in themselves and beside the tensor, that building them costs
+    /// several sweeps. They are if one mode is short, as the colours of an image are.
+    pub fn has_large_j(&self) -> bool {
+        self.blocks_len() >= (self.entries() / 16).max(1 << 17)
+    }
+
     pub fn half(&self, half: Half) -> Range<usize> {
         match half {
             Half::Rows => 0..self.first_col_mode,

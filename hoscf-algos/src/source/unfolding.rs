@@ -67,36 +67,45 @@ impl Unfolding {
         proceed: &Proceed<'_>,
         fill: &Fill<'_, W>,
     ) -> Option<Gram<W>> {
-        let (n, threads) =
-            (self.short_len, self.gram_threads(resources.modes, resources.team.size()));
-        let mut jobs: Vec<_> = (0..threads).map(|thread| (thread, None)).collect();
-        resources.watch.count_pass();
-        resources.team.run(&mut jobs, |(thread, result)| {
+        let (n, kernels) = (self.short_len, W::kernels(resources.backend));
+        let entries = self.sum_over_threads(resources, &|share| {
             let (mut sum, mut panel) = (vec![W::zero(); n * n], Vec::new());
             // The first panel is the longest.
-            for part in pieces(cut(&(0..self.long_len), *thread, threads), self.panel_rows()) {
-                if !proceed() {
-                    return;
-                }
+            for part in pieces(share, self.panel_rows()) {
+                proceed().then_some(())?;
                 panel.resize(part.len() * n, W::zero());
                 let op = fill(part.clone(), &mut panel);
                 let [rows, cols] = if op == Op::Plain { [n, part.len()] } else { [part.len(), n] };
-                W::kernels(resources.backend).gram(
-                    op,
-                    Matrix::new(&panel, rows, cols, cols),
-                    &mut sum,
-                );
+                kernels.gram(op, Matrix::new(&panel, rows, cols, cols), &mut sum);
             }
-            *result = Some(sum);
+            Some(sum)
+        })?;
+        // Each entry is a sum over a panel, then over the panels, and then over the threads.
+        let additions = self.panel_rows().min(self.long_len)
+            + self.long_len / self.panel_rows()
+            + self.gram_threads(resources.modes, resources.team.size());
+        let trace: f64 = entries.iter().step_by(n + 1).map(|entry| entry.re()).sum();
+        Some(Gram { entries, error: (additions + 8) as f64 * f64::EPSILON * trace })
+    }
+
+    /// The Gram matrix, from the lower triangle that `of_share` gives for each thread's part of the
+    /// long side.
+    pub fn sum_over_threads<W: Wide>(
+        &self,
+        resources: Resources<'_>,
+        of_share: &(dyn Fn(Range<usize>) -> Option<Vec<W>> + Sync),
+    ) -> Option<Vec<W>> {
+        let threads = self.gram_threads(resources.modes, resources.team.size());
+        let mut jobs: Vec<_> = (0..threads).map(|thread| (thread, None)).collect();
+        resources.watch.count_pass();
+        resources.team.run(&mut jobs, |(thread, sum)| {
+            *sum = of_share(cut(&(0..self.long_len), *thread, threads));
         });
         let mut sums = jobs.into_iter().map(|(_, sum)| sum).collect::<Option<Vec<_>>>()?;
         let mut entries = sums.swap_remove(0);
         resources.team.add_up(&mut entries, &sums);
-        mirror(&mut entries, n);
-        // Each entry is a sum over a panel, then over the panels.
-        let additions = self.panel_rows().min(self.long_len) + self.long_len / self.panel_rows();
-        let trace: f64 = entries.iter().step_by(n + 1).map(|entry| entry.re()).sum();
-        Some(Gram { entries, error: (additions + threads + 8) as f64 * f64::EPSILON * trace })
+        mirror(&mut entries, self.short_len);
+        Some(entries)
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
-use hoscf::{Complex64, Error, Evidence, Init, Layout, Solver, Tensor};
+use hoscf::{Complex64, Error, Evidence, Init, Layout, Solver, Tensor, Wide};
 use rand::Rng;
 
-use crate::naive::{Array, factors_of, norm, orthogonal_sum, random};
+use crate::naive::{Array, factors_of, norm, orthogonal_sum, orthonormal, random};
 use crate::{assert_close, solvers};
 
 #[test]
@@ -128,4 +128,25 @@ fn short_memory_costs_threads_and_width_before_it_costs_the_answer() {
     for solver in [many.clone().memory_limit(least), many.address_limit(address)] {
         assert_close(solver.solve(&tensor).unwrap().value, 2.0, 1e-12, least);
     }
+}
+
+/// With one short mode, J's blocks are a third of the tensor.
+#[test]
+fn a_dominant_term_is_proved_where_j_is_large_whether_sweeps_are_quick_or_slow() {
+    fn check<W: Wide>(rest: f64, passes: std::ops::Range<usize>) {
+        let (rng, shape) = (&mut random(57), [400, 330, 3]);
+        // Terms that share one factor converge as the singular vectors of a matrix do.
+        let [u, v, w] = shape.map(|length| orthonormal::<W>(rng, 2, length));
+        let term = |i: usize, k: usize| Array::outer(&[u[i].clone(), v[i].clone(), w[k].clone()]);
+        let array = term(0, 0).plus(rest, &term(1, 0)).plus(0.1, &term(1, 1));
+        let answer = hoscf::solver().solve(&array.stored::<W>(Layout::C)).unwrap();
+        assert_close(answer.value, 1.0, 1e-12, rest);
+        assert_eq!((answer.evidence, answer.starts), (Evidence::Proved, 1));
+        assert!(passes.contains(&answer.passes), "{} passes with {rest}", answer.passes);
+        let residual = array.residual(&factors_of(&answer));
+        assert!(residual <= answer.residual + 1e-14 && answer.residual <= 1e-8);
+    }
+    check::<f64>(0.3, 5..18);
+    check::<Complex64>(0.3, 5..18);
+    check::<f64>(0.8, 5..26);
 }

@@ -12,13 +12,14 @@ use super::matrix::Unfolded;
 use super::pairs::Pairs;
 use super::passes::Passes;
 use super::projection::project;
+use super::slabs::StoredSlabs;
 use super::source::Dense;
 use super::statistics::Statistics;
 use super::stored::Stored;
 use crate::Error;
 use crate::numeric::team::ALONE;
 use crate::source::{
-    Gram, Half, InMemory, Magnitude, Proceed, Resources, Scale, Source, Unfolding,
+    Gram, Half, InMemory, Magnitude, Proceed, Resources, Scale, Slabs, Source, Unfolding,
 };
 
 pub struct Entries<'a, F: Format> {
@@ -116,5 +117,9 @@ impl<W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> InMemory<W> for Stored
 
     fn unfold(&self, row_modes: &[usize], col_modes: &[usize], rows: Range<usize>, out: &mut [W]) {
         Stored::unfold(self, row_modes, col_modes, rows, out);
+    }
+
+    fn slabs<'s>(&'s self, unfolding: &'s Unfolding) -> Option<Box<dyn Slabs<W> + 's>> {
+        Some(Box::new(StoredSlabs::new(*self, unfolding)?))
     }
 }

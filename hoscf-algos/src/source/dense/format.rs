@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use hoscf_traits::{Backend, Matrix, NarrowType, Op, Scalar, Tile};
 
 use super::accumulator::aligned;
+use super::statistics::Statistics;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::team::pieces;
 
@@ -30,6 +31,17 @@ pub trait Format: Copy + Send + Sync {
         a: Matrix<'a, Self::Unit>,
         buffer: &'a mut Vec<Self::Scalar>,
     ) -> Matrix<'a, Self::Scalar>;
+
+    /// As [`Statistics::take_matrix`].
+    fn scan(
+        self,
+        statistics: &mut Statistics,
+        a: Matrix<'_, Self::Unit>,
+        [offset, stride]: [usize; 2],
+        buffer: &mut Vec<Self::Scalar>,
+    ) {
+        statistics.take_matrix(self.scalars(a, buffer), offset, stride);
+    }
 
     /// As [`Contract::matvec`](hoscf_traits::Contract::matvec).
     fn matvec(
@@ -122,6 +134,22 @@ impl Format for NarrowType {
         let values = aligned(buffer, a.rows() * cols);
         widen(self, a, values);
         Matrix::new(values, a.rows(), cols, cols)
+    }
+
+    fn scan(
+        self,
+        statistics: &mut Statistics,
+        a: Matrix<'_, u8>,
+        [offset, stride]: [usize; 2],
+        buffer: &mut Vec<f64>,
+    ) {
+        match self {
+            Self::U8 => statistics.take_integers::<u8>(a, offset, stride),
+            Self::I8 => statistics.take_integers::<i8>(a, offset, stride),
+            Self::U16 => statistics.take_integers::<u16>(a, offset, stride),
+            Self::I16 => statistics.take_integers::<i16>(a, offset, stride),
+            _ => statistics.take_matrix(self.scalars(a, buffer), offset, stride),
+        }
     }
 
     fn matvec(

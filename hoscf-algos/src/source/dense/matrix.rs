@@ -74,9 +74,8 @@ impl<'a, W: Wide, T: Scalar<Wide = W>, F: Format<Scalar = T>> Unfolded<'a, F> {
         let parts =
             self.multiply(keep, weights, product, limits, |term, statistics: &mut Statistics| {
                 let Term { op, a, corner: [row, col], x, y, buffer } = term;
-                let a = format.scalars(a, buffer);
-                statistics.take_matrix(a, row * stride + col, stride);
-                T::kernels(backend).matvec(op, a, x, y);
+                format.matvec(Kernels { backend, buffer }, op, a, x, y);
+                format.scan(statistics, a, [row * stride + col, stride], buffer);
             });
         parts.into_iter().fold(Statistics::default(), Statistics::merged)
     }

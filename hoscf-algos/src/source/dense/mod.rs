@@ -13,6 +13,7 @@ mod passes;
 mod plan;
 mod projection;
 mod sharded;
+mod slabs;
 mod source;
 mod statistics;
 mod stored;

@@ -1,13 +1,13 @@
 //! What the first pass asks: is every entry finite, how large is the tensor, and where is its peak?
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use hoscf_traits::{Matrix, Scalar};
 
 use super::accumulator::{LONGEST_SUM, is_double};
 use crate::Error;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::rounding::gamma;
-use crate::source::{Magnitude, Modes, Rounding, Scale};
+use crate::source::{Half, Magnitude, Modes, Rounding, Scale};
 
 /// Entries summed at a time, which keeps the rounding of the norm small.
 const CHUNK: usize = 4096;
@@ -78,20 +78,47 @@ impl Statistics {
 
     /// Takes in `a`, whose first entry is at `offset` and whose rows are `stride` apart in the tensor.
     pub fn take_matrix<T: Scalar>(&mut self, a: Matrix<'_, T>, offset: usize, stride: usize) {
-        let whole = a.cols() == stride && a.stride() == stride;
-        let (rows, length) = if whole { (1, a.rows() * stride) } else { (a.rows(), a.cols()) };
-        for i in 0..rows {
-            let chunks = a.entries()[i * a.stride()..][..length].chunks(CHUNK);
-            for (chunk, offset) in chunks.zip((offset + i * stride..).step_by(CHUNK)) {
-                self.take_in(chunk, offset);
+        chunks(a, offset, stride).for_each(|(chunk, offset)| self.take_in(chunk, offset));
+    }
+
+    /// As [`take_matrix`](Self::take_matrix), for the bytes of integers. A register holds more of
+    /// them than of their widened copies, and their squares add up exactly.
+    pub fn take_integers<I>(&mut self, bytes: Matrix<'_, u8>, offset: usize, stride: usize)
+    where
+        I: Pod + Ord + Into<i32>,
+    {
+        let [cols, row_stride] = [bytes.cols(), bytes.stride()].map(|n| n / size_of::<I>());
+        let a = Matrix::<I>::new(cast_slice(bytes.entries()), bytes.rows(), cols, row_stride);
+        let size = |&entry: &I| entry.into().unsigned_abs();
+        for (chunk, offset) in chunks(a, offset, stride) {
+            let (least, most, squares) = vectorised(
+                #[inline(always)]
+                || {
+                    let least = chunk.iter().fold(chunk[0], |least, &entry| least.min(entry));
+                    let most = chunk.iter().fold(chunk[0], |most, &entry| most.max(entry));
+                    let square = |entry| u64::from(size(entry) * size(entry));
+                    (least, most, chunk.iter().map(square).sum::<u64>())
+                },
+            );
+            let peak = size(&least).max(size(&most));
+            let mut part = Self {
+                peak: peak.into(),
+                peak_offset: offset as u64,
+                squares: squares as f64 / f64::from(peak.max(1)).powi(2),
+                negative: (least.into() < 0).into(),
+                ..Self::default()
+            };
+            if self.yields_to(&part) {
+                part.peak_offset += chunk.iter().take_while(|&x| size(x) != peak).count() as u64;
             }
+            *self = self.merged(part);
         }
     }
 
     fn take_in<T: Scalar>(&mut self, chunk: &[T], offset: usize) {
         let mut part = match is_double::<T>() {
-            true => Self::of_reals(bytemuck::cast_slice::<T, f64>(chunk)),
-            false => Self::of_reals(bytemuck::cast_slice::<T, f32>(chunk)),
+            true => Self::of_reals(cast_slice::<T, f64>(chunk)),
+            false => Self::of_reals(cast_slice::<T, f32>(chunk)),
         };
         if SAFE_SQUARES.contains(&part.squares) {
             part.squares /= part.peak * part.peak;
@@ -153,10 +180,29 @@ impl Statistics {
 fn rounding<T: Scalar>(modes: &Modes) -> Rounding {
     let mut lengths = modes.dims().to_vec();
     lengths.sort_unstable();
-    let terms: usize = lengths[2..].iter().product();
+    let mut terms: usize = lengths[2..].iter().product();
+    if modes.has_large_j() {
+        // A gradient may then come from a sweep, which sums over one half and then over the other.
+        let halves = modes.half_len(Half::Rows) + modes.half_len(Half::Cols);
+        terms = terms.max(halves + 2 * modes.order());
+    }
     let single = if is_double::<T>() { 0.0 } else { gamma::<T>(terms.min(LONGEST_SUM) + 1) };
     let norm = gamma::<f64>(512 + modes.entries() / 1024);
     Rounding { single, norm, ..Rounding::new::<T::Wide>(modes, gamma::<T::Wide>(terms)) }
+}
+
+/// The entries of `a` in runs of neighbours, each with its offset in the tensor.
+fn chunks<T>(
+    a: Matrix<'_, T>,
+    offset: usize,
+    stride: usize,
+) -> impl Iterator<Item = (&[T], usize)> {
+    let whole = a.cols() == stride && a.stride() == stride;
+    let (rows, length) = if whole { (1, a.rows() * stride) } else { (a.rows(), a.cols()) };
+    (0..rows).flat_map(move |i| {
+        let row = &a.entries()[i * a.stride()..][..length];
+        row.chunks(CHUNK).zip((offset + i * stride..).step_by(CHUNK))
+    })
 }
 
 fn size<T: Scalar>(entry: T) -> f64 {

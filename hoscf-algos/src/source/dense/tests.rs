@@ -1,5 +1,6 @@
+use bytemuck::cast_slice;
 use hoscf_backend_faer::Faer;
-use hoscf_traits::{Complex64, Layout, Wide};
+use hoscf_traits::{Complex64, Layout, NarrowType, Wide};
 
 use super::{Dense, Entries, Native, Run};
 use crate::numeric::Draw;
@@ -21,10 +22,12 @@ fn opened<W: Wide, R>(
     job(&mut source, size, watch)
 }
 
-fn gram_is_its_definition<W: Wide>(shape: &[usize], run: usize) {
+/// Returns how many unfoldings were also tried as slabs.
+fn gram_is_its_definition<W: Wide>(shape: &[usize], run: usize) -> usize {
     let modes = Modes::new(shape, Layout::C);
     let entries: Vec<W> = Draw::new(1, [0; 3]).gaussian(modes.entries());
     opened((&entries, run), &modes, |source, size, _| {
+        let mut slabbed = 0;
         for mask in 1..1 << (shape.len() - 1) {
             let side = Vec::from_iter((0..shape.len()).filter(|mode| mask >> mode & 1 == 1));
             let unfolding = Unfolding::new(&modes, &side);
@@ -39,15 +42,32 @@ fn gram_is_its_definition<W: Wide>(shape: &[usize], run: usize) {
             for (&found, expected) in gram.entries.iter().zip(expected) {
                 assert!((found - expected).modulus() <= gram.error, "{side:?} of {shape:?}");
             }
+
+            let tensor = source.in_memory().unwrap();
+            let Some(slabs) = tensor.slabs(&unfolding) else { continue };
+            slabbed += 1;
+            for (found, &expected) in slabs.rough_gram(&|| true).unwrap().iter().zip(&gram.entries)
+            {
+                assert!((*found - expected).modulus() <= gram.error, "{side:?} of {shape:?}");
+            }
+            let weights: Vec<W> = Draw::new(2, [0; 3]).gaussian(unfolding.short_len);
+            let mut long = vec![W::zero(); unfolding.long_len - 3];
+            slabs.contract_short(&weights, 3..unfolding.long_len, &mut long);
+            for (found, col) in long.into_iter().zip(3..) {
+                let expected: W = rows.iter().zip(&weights).map(|(row, &w)| row[col] * w).sum();
+                assert!((found - expected).modulus() < 1e-12, "{side:?} of {shape:?}");
+            }
         }
-    });
+        slabbed
+    })
 }
 
 #[test]
 fn every_unfolding_has_the_right_gram_matrix() {
     gram_is_its_definition::<f64>(&[3, 1, 5, 4, 3], 180);
-    gram_is_its_definition::<f64>(&[5, 7, 2003], 5 * 7 * 2003);
-    gram_is_its_definition::<f64>(&[7001, 2, 5], 10);
+    assert_eq!(gram_is_its_definition::<f64>(&[5, 7, 2003], 5 * 7 * 2003), 3);
+    assert_eq!(gram_is_its_definition::<f64>(&[7001, 2, 5], 10), 0);
+    assert_eq!(gram_is_its_definition::<Complex64>(&[3, 900, 33], 3 * 900 * 33), 2);
     gram_is_its_definition::<Complex64>(&[4, 3, 5, 9], 15);
 }
 
@@ -84,4 +104,18 @@ fn the_scan_measures_every_entry() {
             assert_eq!((source.peak_offset, size.nonnegative), (8999, nonnegative));
         });
     }
+}
+
+#[test]
+fn the_scan_of_integers_is_exact_at_the_ends_of_their_range() {
+    let modes = Modes::new(&[40, 9000], Layout::C);
+    let mut entries = vec![i16::MAX; modes.entries()];
+    (entries[9001], entries[200_000]) = (i16::MIN, i16::MIN);
+    let (runs, watch) = ([Run { offset: 0, entries: cast_slice(&entries) }], &Watch::default());
+    let resources =
+        Resources { modes: &modes, backend: &Faer::default(), team: &Team::new(3), watch };
+    let (source, size) = Entries::open(NarrowType::I16, &runs, resources).unwrap();
+    let expected = (359_998.0 * 32767f64.powi(2) + 2.0 * 32768f64.powi(2)).sqrt();
+    assert!((size.scale.undo(size.norm) / expected - 1.0).abs() < 1e-14);
+    assert_eq!((source.peak_offset, size.nonnegative), (9001, false));
 }
