@@ -46,7 +46,9 @@ impl Failure {
             Error::NotOffered { .. } => Self::usage(format!("--{error}")),
             Error::NotFinite { nans: 1.., .. } => Self::of_file(
                 path,
-                format!("{error}; with --missing, solve, fit and greedy take the rest"),
+                format!(
+                    "{error}; with --missing, solve, greedy, fit and choose-rank take the rest"
+                ),
             ),
             Error::Memory { .. } => {
                 Self::of_file(path, format!("{error}; --mmap may leave more room for it"))

@@ -65,8 +65,11 @@ fn advice(fit: &Term, joint: &Joint) -> Option<String> {
         return Some("fewer terms: the data may have no best fit of this rank".into());
     }
     let more = fit.starts.saturating_mul(4);
-    (fit.evidence == Evidence::Weak && fit.starts > 1 && fit.converged())
-        .then(|| format!("--starts {more}: few starts reached this fit, so a better one may exist"))
+    (fit.evidence == Evidence::Weak && fit.starts > 1 && fit.converged()).then(|| {
+        format!(
+            "--starts {more}: strong evidence takes 7 starts that agree, and a better fit may exist"
+        )
+    })
 }
 
 /// Four digits of a lower bound.

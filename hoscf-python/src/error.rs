@@ -14,9 +14,9 @@ pub fn exception(error: Error, given: &str) -> PyErr {
         Error::Memory { .. } | Error::FactorsTooLarge { .. } => {
             PyMemoryError::new_err(error.to_string())
         }
-        Error::NotFinite { nans: 1.., .. } => {
-            bad_input(format!("{error}; with missing=True, rank_one, fit and greedy take the rest"))
-        }
+        Error::NotFinite { nans: 1.., .. } => bad_input(format!(
+            "{error}; with missing=True, rank_one, greedy, fit and choose_rank take the rest"
+        )),
         Error::StartShape { expected, found, .. } => bad_input(format!(
             "the vectors in {given} have lengths {found:?}, but the tensor has shape {expected:?}"
         )),

@@ -49,3 +49,9 @@ def test_a_callback_stops_a_proof() -> None:
 def test_a_bad_budget_is_refused() -> None:
     with pytest.raises(ValueError, match="positive"):
         hoscf.rank_one(NOISE, prove=True, proof_budget=-1)
+
+
+def test_a_proof_for_a_flat_state_vector_says_how_to_reshape_it():
+    with pytest.warns(UserWarning, match=r"reshape\(\(2,\) \* 4\)") as caught:
+        assert hoscf.rank_one(np.full(16, 0.25), prove=True).value == pytest.approx(1)
+    assert caught[0].filename == __file__

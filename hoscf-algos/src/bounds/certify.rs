@@ -36,7 +36,7 @@ pub struct Bracket {
 pub struct Bound {
     pub level: f64,
     pub kind: BoundKind,
-    /// The short side, if an unfolding gave it.
+    /// The short side of the unfolding that it rests on, if any.
     pub side: Vec<usize>,
 }
 
@@ -85,18 +85,18 @@ pub fn bracket<W: Wide>(problem: &mut Problem<W>, factors: Vec<W>) -> Bracket {
         if measures.are_proved_by(&context, bound.level) || context.watch.cancelled() {
             break;
         }
-        let level = match with_gram {
-            true => bounds(problem, &unfolding, &point, &measures)
-                .map(|found| found.norm.min(found.dominance.unwrap_or(f64::INFINITY))),
-            false => {
-                let proceed = || context.report_stage(Stage::Unfolding);
-                problem
-                    .source
-                    .unfoldings()
-                    .and_then(|all| all.unfolding_bound(&unfolding, &proceed))
-            }
+        let (norm, dominance) = if with_gram {
+            bounds(problem, &unfolding, &point, &measures).map(|of| (of.norm, of.dominance)).unzip()
+        } else {
+            let (all, proceed) =
+                (problem.source.unfoldings(), || context.report_stage(Stage::Unfolding));
+            (all.and_then(|all| all.unfolding_bound(&unfolding, &proceed)), None)
         };
-        bound.lower_to(level.unwrap_or(f64::INFINITY), BoundKind::Unfolding, &unfolding.short);
+        for (level, kind) in
+            [(norm, BoundKind::Unfolding), (dominance.flatten(), BoundKind::Dominance)]
+        {
+            bound.lower_to(level.unwrap_or(f64::INFINITY), kind, &unfolding.short);
+        }
     }
     // Curvature does not show a saddle that is flat, and a proved point is none.
     let local_maximum = local_maximum

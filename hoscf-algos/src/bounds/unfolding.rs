@@ -8,10 +8,7 @@ use super::eigenvalues::upper_bound;
 use crate::methods::{Context, Point, Problem};
 use crate::numeric::rounding::gamma;
 use crate::numeric::vector::{add_scaled, dot, real_form, reals};
-use crate::source::Unfolding;
-
-/// The largest real form of a Gram matrix: half a gigabyte.
-const MAX_GRAM_ORDER: usize = 8192;
+use crate::source::{MAX_GRAM_ORDER, Unfolding};
 
 /// The order of the Gram matrix's real form.
 pub fn real_order<W: Wide>(unfolding: &Unfolding) -> usize {

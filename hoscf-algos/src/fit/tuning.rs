@@ -1,8 +1,12 @@
-//! The constants of a fit that were set by measurement. The tensors are those of `docs/fit.md`.
+//! The numbers by which a fit spends its work, by subject. Named tensors are those of `docs/fit.md`.
+//!
+//! `benches/tuning.py fit` halves and doubles each, on 25 fits. A constant with no figures here changed
+//! no error by 1e-5 that way, and the time by at most a tenth.
 
 // The compression.
 
 /// The directions that the search core has in each mode beyond the rank, or half the rank if more.
+/// Halved, 2 of the 25 fits end better and 1 worse. Doubled, 4 end worse.
 pub const OVERSAMPLING: usize = 6;
 
 /// A core of up to this many entries may have up to so many times those directions. It ranks the
@@ -26,14 +30,17 @@ pub const STILL_RISING: f64 = 1.05;
 
 // The number of starts.
 
-/// The starts of a first round, unless fewer are affordable, and the most of all rounds.
+/// The starts of a first round, unless fewer are affordable, and the most of all rounds. Twice the
+/// first round takes a quarter longer, for the same fits.
 pub const FIRST_STARTS: usize = 8;
 pub const MOST_STARTS: usize = 32;
 
-/// The products of the factors with R×R matrices that cost as much as the rest of a step.
+/// The products of the factors with R×R matrices that cost as much as the rest of a step. Halved or
+/// doubled, it moves 4 of the 25 fits, either way.
 pub const FACTOR_PRODUCTS: usize = 32;
 
-/// A search on a core may spend this much work a step, and this share of a pass besides.
+/// A search on a core may spend this much work a step, and this share of a pass besides. Half the work
+/// saves 9%, and 3 of the 25 fits end worse. Twice takes 12% longer, and 2 end better and 1 worse.
 pub const CORE_WORK: usize = 2_000_000;
 pub const PASS_SHARE: f64 = 0.02;
 pub const FEWEST_ON_CORE: usize = 8;
@@ -47,13 +54,14 @@ pub const GREEDY_TOLERANCE: f64 = 1e-2;
 
 // The stages of a search.
 
-/// A random start's first sweeps: the most, the residual that ends them, and the ridge that every
-/// other start has for them.
+/// A random start's first sweeps: the most, the residual that ends them, and the ridge that every other
+/// start has for them. Half or twice the sweeps move 1 or 2 of the 25 fits, and twice takes 10% longer.
 pub const WARM_UP_SWEEPS: usize = 10;
 pub const WARM_UP_RESIDUAL: f64 = 1e-3;
 pub const WARM_UP_RIDGE: f64 = 1e-2;
 
 /// The terms that a grown start lets in one at a time, and the residual that ends the sweeps between.
+/// With 2 terms or with 6, 2 of the 25 fits end worse.
 pub const GROWN_TERMS: usize = 3;
 pub const GROWN_RESIDUAL: f64 = 1e-9;
 

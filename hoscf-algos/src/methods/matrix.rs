@@ -12,16 +12,13 @@ use crate::numeric::krylov::{Effort, Target, eigenpair, towards_top};
 use crate::numeric::vector::{
     add_scaled, dot, inner, norm, real_form, reals, reals_mut, set_direction,
 };
-use crate::source::{FactorMatrices, Modes, Unfolding};
+use crate::source::{FactorMatrices, MAX_GRAM_ORDER, Modes, Unfolding};
 
 /// A start could be another singular vector, which Lanczos would never leave.
 const STIR: f64 = 0.01;
 
 /// A cycle of Lanczos takes as long as so many multiply-adds of a matrix product, for each entry.
 const CYCLE_COST: f64 = 1500.0;
-
-/// The largest AAᴴ, in its real form, that is factored.
-const MAX_GRAM_ORDER: usize = 8192;
 
 #[derive(Default)]
 pub struct Singular {

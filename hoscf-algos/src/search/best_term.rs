@@ -50,8 +50,7 @@ fn prove_or_search<W: Wide>(problem: &mut Problem<W>) -> Result<Outcome<W>, Erro
         return Ok(Outcome::new(first).settled_by(evidence));
     }
     Ok(with_fast_copy(problem, |problem, mut copy| {
-        let (context, short) =
-            (problem.context, is_short(&problem.context, problem.source.costs()));
+        let (context, short) = (problem.context, is_short(problem));
         let pass_cost = copy.as_deref().unwrap_or(problem.source).costs().pass;
         let rule = Rule::for_terms::<W>(&context, pass_cost);
         let rule = if short { rule.shortened() } else { rule };

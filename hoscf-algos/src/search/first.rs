@@ -57,15 +57,16 @@ pub fn finish_and_prove<W: Wide>(
 
 /// Looks for a quick proof that nothing is higher than this finished start.
 pub fn prove<W: Wide>(problem: &mut Problem<W>, end: &Attempt<W>) -> Option<Evidence> {
-    let evidence = dominant::evidence(problem, &end.point, &promising(problem, end.value()))?;
+    let unfoldings = promising(problem, end.value());
+    let evidence = dominant::evidence(problem, &end.point, &unfoldings)?;
     Some(if end.status == Status::Converged { evidence } else { Evidence::Strong })
 }
 
 /// The shortest modes whose Gram matrix could give a proof. Its n eigenvalues add up to ‖A‖², and a
 /// proof needs all but one of them to be well below λ².
-fn promising<W: Wide>(problem: &Problem<W>, value: f64) -> Vec<Unfolding> {
+fn promising<W: Wide>(problem: &mut Problem<W>, value: f64) -> Vec<Unfolding> {
     // That whole search costs about as much as one Gram matrix.
-    if is_short(&problem.context, problem.source.costs()) {
+    if is_short(problem) {
         return Vec::new();
     }
     let context = &problem.context;

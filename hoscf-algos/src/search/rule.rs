@@ -16,8 +16,8 @@ use super::tuning::{
     HIGHEST_FLOOR, LARGE_SHARE, LARGEST_ROUND, PER_FREEDOM, PER_MAXIMUM, ROUND_ENTRIES, SHORT_CAP,
     SHORT_DRAWS, SHORT_GUESSES, SHORT_WORK, SMALLEST_ROUND, UNANIMOUS,
 };
-use crate::methods::Context;
-use crate::source::{Costs, LANES, Modes};
+use crate::methods::{Context, Problem};
+use crate::source::{LANES, Modes};
 
 /// What the rule decides by.
 #[derive(Clone, Copy, Default)]
@@ -144,10 +144,14 @@ impl Rule {
     }
 }
 
-/// Whether the default search of a tensor with these costs is a short one.
-pub fn is_short(context: &Context<'_>, costs: Costs) -> bool {
+/// Whether the default search is a short one. That relies on guesses, so the source must have some.
+pub fn is_short<W: Wide>(problem: &mut Problem<W>) -> bool {
+    let (context, costs) = (problem.context, problem.source.costs());
     let is_large = work(context.modes, costs.pass) >= SHORT_WORK;
-    context.settings.starts.is_none() && !costs.shares_passes && is_large
+    context.settings.starts.is_none()
+        && !costs.shares_passes
+        && is_large
+        && problem.source.starts().is_some()
 }
 
 fn work(modes: &Modes, pass_cost: usize) -> usize {

@@ -71,6 +71,7 @@ impl<W: Wide, S: DerefMut<Target: Source<W>>> Source<W> for Deflated<'_, W, S> {
     }
 
     fn starts(&mut self) -> Option<&mut dyn SuggestsStarts<W>> {
+        self.whole.starts()?;
         Some(self)
     }
 

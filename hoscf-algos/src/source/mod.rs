@@ -49,5 +49,5 @@ pub use panels::{PANEL, read_panels, read_rows};
 pub use resources::Resources;
 pub use scale::{Magnitude, Rounding, Scale};
 pub use sparse::{Entries as SparseEntries, Sparse, Used, arrange, require_disjoint, share_sparse};
-pub use unfolding::{Gram, Proceed, Unfolding};
+pub use unfolding::{Gram, MAX_GRAM_ORDER, Proceed, Unfolding};
 pub use view::{Storage, View, advance};

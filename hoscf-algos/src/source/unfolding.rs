@@ -7,6 +7,9 @@ use hoscf_traits::{Matrix, Op, Wide};
 use super::{Modes, Resources};
 use crate::numeric::team::{cut, deserved, pieces};
 
+/// The largest real form of a Gram matrix: half a gigabyte.
+pub const MAX_GRAM_ORDER: usize = 8192;
+
 /// Asked now and then during long work, from any thread: whether to go on.
 pub type Proceed<'a> = dyn Fn() -> bool + Sync + 'a;
 

@@ -181,7 +181,7 @@ pub struct Certificate {
     pub value: f64,
     /// An upper bound on the spectral norm, with an allowance for rounding.
     pub upper_bound: f64,
-    /// The modes on one side of the unfolding that gave the bound. Empty if none did.
+    /// The modes on one side of the unfolding that the bound rests on. Empty if it needs none.
     pub unfolding: Vec<usize>,
     /// Whether the factors are stationary, and no direction that curves upward was found.
     pub local_maximum: bool,

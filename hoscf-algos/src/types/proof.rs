@@ -11,7 +11,8 @@
 pub enum BoundKind {
     /// The Frobenius norm.
     Frobenius,
-    /// The term holds so much of the tensor that no other could be larger.
+    /// The term holds so much of the tensor that no other could be larger. One mode's unfolding may
+    /// have shown that the rest is spread out.
     Dominance,
     /// The largest singular value of an unfolding.
     Unfolding,

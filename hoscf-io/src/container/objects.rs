@@ -80,9 +80,9 @@ pub(super) fn load(
             array.incomplete = incomplete;
             Ok(Parsed::sparse(array, stored_type, "a Tensor Toolbox sptensor"))
         }
-        Known::Dataset { data } => {
-            Ok(data.load(store, options)?.noting("a PLS dataset, read whole: nothing is excluded"))
-        }
+        Known::Dataset { data } => Ok(data
+            .load(store, options)?
+            .noting("a PLS dataset, read whole, even what its field `include` leaves out")),
     };
     known(class, properties).map(load).transpose()
 }

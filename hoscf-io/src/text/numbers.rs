@@ -31,7 +31,14 @@ pub(super) fn complaint(field: &str) -> String {
             .trim_start_matches('-')
             .chars()
             .all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'".contains(c));
-    let advice = if is_grouped { "; write it without thousands separators" } else { "" };
+    let is_complex = field.trim_end_matches(')').strip_suffix(['i', 'j']).is_some_and(|rest| {
+        rest.ends_with(|c: char| c.is_ascii_digit()) && rest.contains(['+', '-'])
+    });
+    let advice = match (is_grouped, is_complex) {
+        (true, _) => "; write it without thousands separators",
+        (_, true) => "; save complex numbers as .npy or .mat",
+        _ => "",
+    };
     format!("'{}' is not a real number{advice}", printable(field))
 }
 
@@ -155,4 +162,11 @@ impl Numbers {
             (_, comma) => Ok(comma.map(|_| "commas were read as decimal marks".into())),
         }
     }
+}
+
+#[test]
+fn a_complex_number_is_pointed_to_a_format_that_holds_it() {
+    let advised =
+        ["(2.5e-02-5.7e-02j)", "1+2i", "Fiji", "B2i"].map(|x| complaint(x).contains(".npy"));
+    assert_eq!(advised, [true, true, false, false]);
 }

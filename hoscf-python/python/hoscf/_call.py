@@ -1,5 +1,6 @@
 """One call of the native module: from the user's tensor to the classes of the results."""
 
+import math
 import warnings
 from typing import Any, NamedTuple
 
@@ -55,6 +56,8 @@ def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
             value, vector = fields["eigenvalue"], fields["vector"]
             eigenpairs.append(Symmetric(value=value, vector=vector, rank_one=terms[-1]))
     warn_if_unconnected(terms[0].parts, stacklevel=4)
+    if terms[0].certificate is not None:
+        _warn_of_a_flat_state([len(factor) for factor in terms[0].factors])
     for index, term in enumerate(terms):
         which = f"term {index}" if len(terms) > 1 else "the solve"
         if term.status == "unbounded":
@@ -67,6 +70,18 @@ def call(verb: str, tensor: object, keywords: dict[str, Any]) -> Found:
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return Found(terms, eigenpairs)
+
+
+def _warn_of_a_flat_state(shape: list[int]) -> None:
+    """A vector is its own best term, so a proof for one is seldom what was meant."""
+    length = max(shape)
+    if math.prod(shape) == length >= 8 and length.bit_count() == 1:
+        qubits = length.bit_length() - 1
+        message = (
+            f"this is a vector of {length} entries, and so a rank-one tensor; "
+            f"for a state of {qubits} qubits, pass its reshape((2,) * {qubits})"
+        )
+        warnings.warn(message, UserWarning, stacklevel=4)
 
 
 def _term(fields: dict[str, Any]) -> RankOne:

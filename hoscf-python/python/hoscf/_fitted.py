@@ -1,15 +1,14 @@
 """What `fit` returns."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal, overload
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._model import CpModel
 from ._named import NamedFactors
-from ._results import WeightsAndFactors, abridged
+from ._results import SumOfTerms, WeightsAndFactors, abridged
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -21,7 +20,7 @@ class Term(NamedFactors):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit(CpModel):
+class Fit(CpModel, SumOfTerms):
     """A sum of rank-one terms that were fitted together. It unpacks as `weights, factors`."""
 
     relative_error: float
@@ -89,16 +88,6 @@ class Fit(CpModel):
             )
             for index, weight in enumerate(self.weights)
         ]
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.cp)
-
-    @overload
-    def __getitem__(self, index: Literal[0]) -> NDArray[np.float64]: ...
-    @overload
-    def __getitem__(self, index: Literal[1]) -> list[NDArray[Any]]: ...
-    def __getitem__(self, index: int) -> object:
-        return self.cp[index]
 
     def __repr__(self) -> str:
         ridge = f", ridge={self.ridge:g}" if self.ridge else ""

@@ -1,5 +1,6 @@
 """What the solvers return and report."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, overload
@@ -22,7 +23,12 @@ class ConvergenceWarning(RuntimeWarning):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RankOne(NamedFactors):
-    """The approximation `value` times the outer product of `factors`."""
+    """The approximation `value` times the outer product of `factors`.
+
+    `evidence` says how sure it is that no term does better. It is "proved" if a bound meets
+    `value`, "strong" if seven or more starts (`hits`) reached it, and otherwise "weak". `ratio` is
+    `value` over the Frobenius norm. docs/answers.md says what each promises.
+    """
 
     value: float
     """λ: never negative, and never above the spectral norm."""
@@ -130,8 +136,27 @@ class Symmetric:
         return f"Symmetric(value={self.value:.10g}, vector={vector}, status={status!r})"
 
 
+class SumOfTerms(ABC):
+    """An answer that unpacks as `weights, factors`."""
+
+    @property
+    @abstractmethod
+    def cp(self) -> WeightsAndFactors:
+        """`(weights, factors)` with a column for each term, as TensorLy and pyttb take them."""
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.cp)
+
+    @overload
+    def __getitem__(self, index: Literal[0]) -> NDArray[np.float64]: ...
+    @overload
+    def __getitem__(self, index: Literal[1]) -> list[NDArray[Any]]: ...
+    def __getitem__(self, index: int) -> object:
+        return self.cp[index]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Greedy:
+class Greedy(SumOfTerms):
     """A sum of rank-one terms. It unpacks as `weights, factors`."""
 
     terms: list[RankOne]
@@ -172,16 +197,6 @@ class Greedy:
     def converged(self) -> bool:
         """Whether every term converged."""
         return all(term.converged for term in self.terms)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.cp)
-
-    @overload
-    def __getitem__(self, index: Literal[0]) -> NDArray[np.float64]: ...
-    @overload
-    def __getitem__(self, index: Literal[1]) -> list[NDArray[Any]]: ...
-    def __getitem__(self, index: int) -> object:
-        return self.cp[index]
 
     def __repr__(self) -> str:
         weights = abridged(np.array([term.value for term in self.terms]))

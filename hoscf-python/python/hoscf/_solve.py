@@ -35,7 +35,8 @@ def rank_one(tensor: object, *, certify: bool = False, **options: "Unpack[Option
         tol: The residual to stop at; by default 1e-8, or 1e-5 in single precision.
         max_iter: The most iterations from one start; 500 by default.
         threads: By default RAYON_NUM_THREADS, or OMP_NUM_THREADS, or the cores now usable.
-        complex: Solve a real tensor over the complex numbers, which copies it.
+        complex: Solve a real tensor over the complex numbers, which copies it. λ can then be
+            higher, so give this for a quantum state.
         storage: "auto" (the default) keeps the tensor as it is; "dense" and "sparse" convert it.
         missing: Take NaN and masked entries as unknown, and fit the others by least squares.
         absent: With `missing`: the entries that a sparse tensor does not list are unknown too.
@@ -113,7 +114,8 @@ def certify(
 
     `factors` is one term, in any form that `init` of `rank_one` takes, whichever program found
     it. This can take far longer than solving. With `prove` a bound by sums of squares follows,
-    which is often the spectral norm itself.
+    which is often the spectral norm itself. The other options are those of `rank_one`, and `tol`
+    is the residual within which the factors count as stationary.
     """
     given = as_terms(factors, "factors")
     if len(given) != 1:

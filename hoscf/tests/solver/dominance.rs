@@ -93,3 +93,16 @@ fn close_rivals_do_not_fool_the_proof() {
     no_lesser_maximum_is_called_best::<f64>(43);
     no_lesser_maximum_is_called_best::<Complex64>(44);
 }
+
+#[test]
+fn a_bound_below_its_unfolding_s_norm_is_put_down_to_dominance() {
+    // Each mode's unfolding has the singular value √(1 + 0.55²), and the term holds under 4/7.
+    let array = Array::from_fn(&[3; 3], |index| match *index {
+        [0, 0, 0] => 1.0,
+        [0, 1, 1] | [2, 0, 2] | [1, 2, 0] => 0.55,
+        _ => 0.0,
+    });
+    let certificate = hoscf::solver().certify(&array.real(), &[[1.0, 0.0, 0.0]; 3]).unwrap();
+    assert!(certificate.optimal);
+    assert_eq!((certificate.bound, certificate.unfolding.len()), (hoscf::BoundKind::Dominance, 1));
+}

@@ -7,7 +7,7 @@ use crate::methods::{Attempt, Context};
 use crate::numeric::vector::{add_scaled, dot};
 use crate::types::{Algorithm, Iterate};
 
-/// AlsStart begins once a sweep moves more than this share of the one before, and not before so
+/// Momentum begins once a sweep moves more than this share of the one before, and not before so
 /// many sweeps. On most real data it never does.
 const SLOW: f64 = 0.4;
 const PLAIN_SWEEPS: usize = 3;

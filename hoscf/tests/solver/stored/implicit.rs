@@ -239,3 +239,19 @@ fn refusals_name_the_cause() {
         assert!(found.contains(expected), "{found:?} does not say {expected:?}");
     }
 }
+
+#[test]
+fn a_vast_tensor_gets_enough_starts_to_find_its_terms_in_order() {
+    const WEIGHTS: [f64; 4] = [7.0, 5.0, 3.0, 1.0];
+    let diagonal = ImplicitTensor::from_fn(&[500; 3], |vectors: &[&[f64]], mode| {
+        let (u, v) = (vectors[(mode + 1) % 3], vectors[(mode + 2) % 3]);
+        Ok((0..500).map(|i| WEIGHTS.get(i).map_or(0.0, |weight| weight * u[i] * v[i])).collect())
+    });
+    for seed in 0..20 {
+        let terms = hoscf::solver().seed(seed).greedy(&diagonal, 2).unwrap().terms;
+        for (term, weight) in terms.iter().zip(WEIGHTS) {
+            assert_close(term.value, weight, 1e-9, seed);
+            assert!(term.starts >= 16);
+        }
+    }
+}
