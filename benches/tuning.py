@@ -62,7 +62,7 @@ def build() -> None:
             path.write_text("#![allow(non_snake_case)]\n" + text + SCALING)
         elif "tuning::" in path.read_text():
             call_constants(path, names)
-    cargo = ["cargo", "build", "--release", "-p", "hoscf-python", "--target-dir", COPY]
+    cargo = ["cargo", "build", "--release", "-p", "hoscf-python", "--target-dir", str(COPY)]
     subprocess.run(cargo, cwd=source, check=True)
     package = source / "hoscf-python" / "python" / "hoscf"
     shutil.copy(COPY / "release" / "libhoscf_python.so", package / "_native.abi3.so")
@@ -76,7 +76,7 @@ def main() -> None:
     options = parser.parse_args()
     if not options.built:
         build()
-    trials = [sys.executable, ROOT / "benches" / "tuning_trials.py", options.subject]
+    trials = [sys.executable, str(ROOT / "benches" / "tuning_trials.py"), options.subject]
     package = {"PYTHONPATH": str(COPY / "source" / "hoscf-python" / "python")}
     names = options.names or constants(options.subject)
     subprocess.run([*trials, *names], env=os.environ | package, check=True)

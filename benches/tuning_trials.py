@@ -32,6 +32,7 @@ def counts(shape: Shape, entries: int, seed: int) -> hoscf.Sparse:
 
 def term(tensor: Any, seed: int, **options: Any) -> list[float]:
     found = hoscf.rank_one(tensor, seed=seed, threads=1, **options)
+    assert found.relative_error is not None
     return [-found.relative_error if options.get("missing") else found.value]
 
 
